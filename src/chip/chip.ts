@@ -8,7 +8,7 @@ import { Clock } from './peripherals/clock';
 import { ControlRegisters, type Backplane } from './peripherals/control-registers';
 import { Cpu } from './cpu/cpu';
 import { Program } from './cpu/decoder';
-import type { FirstReadListener, RamSet } from './cpu/core';
+import { randomRegisters, type FirstReadListener, type RamSet } from './cpu/core';
 import type { Digest } from './digest';
 import type { Diagnostic, DiagnosticKind } from './diagnostics';
 import { Interrupts, Source } from './peripherals/interrupts';
@@ -16,6 +16,7 @@ import type { ChipOptions } from './options';
 import { Ports } from './peripherals/ports';
 import type { ChipProfile } from './profile/profile';
 import { describeState, stateSaver } from './snapshot';
+import { NO_AGENDA, Stimuli, type Agenda } from './stimuli';
 import { Timer0 } from './peripherals/timer0';
 import { UsbFunction } from './usb/usb';
 
@@ -67,6 +68,7 @@ export class Chip {
 
   private readonly clock = new Clock();
   private readonly interrupts = new Interrupts();
+  private readonly stimuli = new Stimuli();
   private readonly registers: ControlRegisters;
   private readonly cpu: Cpu;
   private readonly timer0: Timer0;
@@ -87,8 +89,14 @@ export class Chip {
     this.profile = profile;
     this.registers = registers;
     this.timer0 = new Timer0(backplane);
-    this.cpu = new Cpu(backplane, new Program(rom, romSize, defined, profile), random, {
+    const ram = randomRegisters(random);
+    this.ports = new Ports(backplane);
+    this.circuit = new Circuit(this.ports, random.bits() | 0, report);
+    this.cpu = new Cpu(backplane, new Program(rom, romSize, defined, profile), ram, {
       timer: this.timer0,
+      ports: this.ports,
+      circuit: this.circuit,
+      stimuli: this.stimuli,
       isWatched: () => this.observer?.instruction !== undefined,
       isObserved: () => this.observer !== null,
     });
@@ -103,8 +111,6 @@ export class Chip {
         this.setReset(false);
       },
     });
-    this.ports = new Ports(backplane);
-    this.circuit = new Circuit(this.ports, random.bits() | 0, report);
     this.usb = new UsbFunction(backplane);
     registers.map('CLKCON', { peek: () => this.clockControl, write: (value) => this.setClockControl(value) });
 
@@ -218,21 +224,29 @@ export class Chip {
 
   /**
    * Runs until `cycles` is exactly `target`, a whole number. An instruction that ends later has not acted yet.
+   * What `agenda` has before that cycle is done on the way.
    * @internal
    */
-  runUntil(target: number): void {
-    const { clock } = this;
+  runUntil(target: number, agenda: Agenda = NO_AGENDA): void {
+    const { clock, stimuli } = this;
     // Infinity is for a caller whose listener will halt the chip.
     if (target !== Infinity) checkInteger('The cycle to run to', target);
     this.halted = false;
+    stimuli.follow(agenda, this.stoodStill);
     while (!this.halted && this.cycles < target) {
+      if (stimuli.next <= clock.now) {
+        stimuli.give();
+        continue;
+      }
       if (this.interrupts.requests !== 0 && this.state !== 'running') this.tryToWake();
       if (this.state === 'stop' || this.state === 'reset') {
-        if (!this.stepping) this.stoodStill = target - clock.now;
-        return;
+        if (this.stepping) return;
+        this.stoodStill = Math.min(target, agenda.due) - clock.now;
+        stimuli.follow(agenda, this.stoodStill);
+        continue;
       }
       const end = target - this.stoodStill;
-      const limit = clock.nextAlarm < end ? clock.nextAlarm : end;
+      const limit = stimuli.reached(clock.nextAlarm < end ? clock.nextAlarm : end);
       if (this.state === 'running') this.advanceCpu(limit, end);
       else clock.now = limit;
       if (clock.nextAlarm <= clock.now) clock.ringDueAlarms();
@@ -265,6 +279,7 @@ export class Chip {
     // These bring what is worked out lazily up to date, which hides how the chip got here.
     this.halted = false;
     this.cpu.endSlice();
+    if (this.state === 'idle') this.cpu.time = this.clock.now;
     this.timer0.catchUp();
     this.basicTimer.catchUp();
     return describeState(this.statefulParts());
@@ -320,7 +335,7 @@ export class Chip {
       if (oneAtATime) cpu.execute(end, start);
       else cpu.execute(limit, runEnd);
     }
-    clock.now = Math.min(cpu.time, clock.nextAlarm, runEnd);
+    clock.now = this.stimuli.reached(Math.min(cpu.time, clock.nextAlarm, runEnd));
     if (cpu.sleep !== null) this.enter(cpu.sleep);
     if (this.stepping) this.halted = true;
     if (enters) this.observer?.interrupt?.();
@@ -371,6 +386,7 @@ export class Chip {
   }
 
   private report(kind: DiagnosticKind, message: string): void {
+    this.cpu.catchUp();
     const diagnostic = { kind, message, address: this.cpu.current, cycles: this.cycles };
     const known = this.diagnostics.some((other) => other.kind === kind && other.address === diagnostic.address);
     if (!known && this.diagnostics.length < MAX_DIAGNOSTICS) this.diagnostics = [...this.diagnostics, diagnostic];

@@ -19,6 +19,18 @@ function netsOf(switches: readonly PinMask[]): PinMask[] {
   return nets;
 }
 
+/** The listeners that may be told late of a write to a port. The chip's clock and `lastPc` are then set back to it. */
+export interface Patience {
+  onOutputs: () => void;
+  onLevels: (() => void) | null;
+  holdLow: Circuit['holdLow'];
+  onRead: Ports['onRead'];
+  /** A change of these pins is told at once all the same. */
+  heededPins: PinMask;
+  /** `onRead` is told only of reads within so many cycles after the firmware has let go of a line of that port. */
+  riseCycles: number;
+}
+
 /**
  * The ideal circuit around the pins, which settles at once: outside drivers, pull-ups, and switches that join pins into
  * nets. The chip's own driver beats an outside one, which on the jig sits behind a resistor.
@@ -34,23 +46,48 @@ export class Circuit {
    * @internal
    */
   holdLow: ((pulledUpOnly: PinMask, levels: PinMask) => PinMask) | null = null;
+  /** @internal */
+  patience: Patience;
+  /** @internal The sets of pins that switches join. The list is replaced, never changed. */
+  nets: readonly PinMask[] = [];
+  /** @internal These four hold for whole nets: what is driven from outside, and what is pulled up from either side. */
+  lowFromOutside: PinMask = 0;
+  /** @internal */
+  highFromOutside: PinMask = 0;
+  /** @internal */
+  pulled: PinMask = 0;
+  /** @internal The levels where the chip does not drive. */
+  resting: PinMask = 0;
+  /** @internal */
+  contended: PinMask = 0;
 
   private outsideLow: PinMask = 0;
   private outsideHigh: PinMask = 0;
   private pullUps: PinMask = 0;
   private stuckLow: PinMask = 0;
   private stuckHigh: PinMask = 0;
-  private contended: PinMask = 0;
   private switches: readonly PinMask[] = [];
-  private nets: readonly PinMask[] = [];
 
   constructor(
     private readonly ports: Ports,
     public floatingLevels: PinMask,
     private readonly report: ReportDiagnostic,
   ) {
-    ports.onOutputs = () => this.settle();
+    const onOutputs = (ports.onOutputs = () => this.settle());
+    this.patience = { onOutputs, onLevels: null, holdLow: null, onRead: null, heededPins: 0, riseCycles: 0 };
     this.settle();
+  }
+
+  /** @internal Whether every listener may be told late. Firmware that works its pins then runs several times faster. */
+  get mayHearLate(): boolean {
+    const { ports, patience } = this;
+    return (
+      ports.onOutputs === patience.onOutputs &&
+      this.onLevels === patience.onLevels &&
+      this.holdLow === patience.holdLow &&
+      (ports.onRead === null || ports.onRead === patience.onRead) &&
+      (this.stuckLow | this.stuckHigh) === 0
+    );
   }
 
   setPullUps(pins: PinMask): void {
@@ -92,15 +129,26 @@ export class Circuit {
 
   /** @internal */
   settle(): void {
-    const { ports } = this;
-    const chipLow = this.spread((ports.drivenLow & ~this.spread(this.stuckHigh)) | this.stuckLow);
-    const chipHigh = this.spread(ports.drivenHigh | this.stuckHigh);
-    const outsideLow = this.spread(this.outsideLow);
-    const outsideHigh = this.spread(this.outsideHigh);
-    const pulled = this.spread(ports.pulledUp | this.pullUps);
+    const { ports, nets, stuckHigh } = this;
+    let chipLow = (ports.drivenLow & ~(stuckHigh && this.spread(stuckHigh))) | this.stuckLow;
+    let chipHigh = ports.drivenHigh | stuckHigh;
+    let { outsideLow, outsideHigh, floatingLevels } = this;
+    let pulled = ports.pulledUp | this.pullUps;
+    for (let index = 0; index < nets.length; index++) {
+      const net = nets[index];
+      if (net & chipLow) chipLow |= net;
+      if (net & chipHigh) chipHigh |= net;
+      if (net & outsideLow) outsideLow |= net;
+      if (net & outsideHigh) outsideHigh |= net;
+      if (net & pulled) pulled |= net;
+      if (net & floatingLevels) floatingLevels |= net;
+    }
+    this.lowFromOutside = outsideLow;
+    this.highFromOutside = outsideHigh;
+    this.pulled = pulled;
+    this.resting = ~outsideLow & (outsideHigh | pulled | floatingLevels);
     this.floating = ~(chipLow | chipHigh | outsideLow | outsideHigh | pulled);
-    const weak = pulled | this.spread(this.floating & this.floatingLevels);
-    let levels = ~chipLow & (chipHigh | (~outsideLow & (outsideHigh | weak)));
+    let levels = ~chipLow & (chipHigh | this.resting);
     if (this.holdLow !== null) levels &= ~this.holdLow(levels & pulled & ~chipHigh & ~outsideHigh, levels);
     if (levels !== ports.levels) {
       ports.setLevels(levels);

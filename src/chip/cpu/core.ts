@@ -2,9 +2,12 @@ import { hexAddress, hexByte } from '../../base/hex';
 import type { Random } from '../../base/random';
 import { RESET_ADDRESS, ROM_SIZE, VECTOR_ADDRESS, WORKING_REGISTERS } from '../../isa/opcodes';
 import { CONTROL_REGISTERS } from '../../isa/registers';
+import type { Circuit } from '../circuit';
 import type { Digest } from '../digest';
 import type { Backplane } from '../peripherals/control-registers';
+import type { Ports } from '../peripherals/ports';
 import type { Timer0 } from '../peripherals/timer0';
+import type { Stimuli } from '../stimuli';
 import { IMMEDIATES, type Program } from './decoder';
 import { At, newWorkspace } from './translation/workspace';
 
@@ -27,6 +30,9 @@ export type FirstReadListener = (address: number, value: number) => number;
 /** What the CPU must know of the rest of the chip to take shortcuts. */
 export interface Surroundings {
   timer: Timer0;
+  ports: Ports;
+  circuit: Circuit;
+  stimuli: Stimuli;
   /** Someone watches each instruction. */
   isWatched(): boolean;
   /** Someone wants to hear of interrupts, or of IDLE. */
@@ -36,6 +42,11 @@ export interface Surroundings {
 const SYM_ENABLE = 0x04;
 const SYM_PAGE = 0x03;
 
+/** What RAM, and then FLAGS and SP, hold at power-on. */
+export function randomRegisters(random: Random): Uint8Array {
+  return new Uint8Array(CONTROL_REGISTERS + 2).map(() => random.bits());
+}
+
 /** The CPU's registers, the register file and the stack. `Cpu` adds the instructions. */
 export class Core {
   pc = RESET_ADDRESS;
@@ -44,6 +55,8 @@ export class Core {
   flags = 0;
   sp = 0;
   stackIsSet = false;
+  /** Set by IDLE and STOP, for the chip to act on. */
+  sleep: 'idle' | 'stop' | null = null;
   /** Oscillator ticks left in this slice; the time is `sliceEnd - budget`. */
   budget = 0;
   protected sliceEnd = 0;
@@ -56,15 +69,15 @@ export class Core {
   constructor(
     protected readonly backplane: Backplane,
     readonly program: Program,
-    random: Random,
+    atPowerOn: Uint8Array,
     protected readonly surroundings: Surroundings,
   ) {
     for (let value = 0; value < 0x100; value++) {
-      this.cells[value] = value < CONTROL_REGISTERS ? Cell.Unwritten | (random.bits() & 0xff) : Cell.Control;
+      this.cells[value] = value < CONTROL_REGISTERS ? Cell.Unwritten | atPowerOn[value] : Cell.Control;
       this.cells[IMMEDIATES + value] = value;
     }
-    this.flags = random.bits() & 0xf0;
-    this.sp = random.bits() & 0xff;
+    this.flags = atPowerOn[CONTROL_REGISTERS] & 0xf0;
+    this.sp = atPowerOn[CONTROL_REGISTERS + 1];
 
     const { registers, interrupts, report } = backplane;
     registers.map('FLAGS', {
@@ -116,6 +129,19 @@ export class Core {
   endSlice(): void {
     this.sliceEnd -= this.budget;
     this.budget = 0;
+  }
+
+  /** Ends the slice at `tick`, if that is sooner. */
+  endSliceBy(tick: number): void {
+    if (tick >= this.sliceEnd) return;
+    const cut = Math.min(this.sliceEnd - tick, this.budget) | 0;
+    this.sliceEnd -= cut;
+    this.budget -= cut;
+  }
+
+  fallAsleep(sleep: 'idle' | 'stop'): void {
+    this.sleep = sleep;
+    this.endSlice();
   }
 
   peek(address: number): number {
@@ -180,10 +206,7 @@ export class Core {
   protected reviewSlice(): void {
     const { clock, interrupts } = this.backplane;
     if ((interrupts.enabled && interrupts.requests !== 0) || this.surroundings.isWatched()) return this.endSlice();
-    if (clock.nextAlarm >= this.sliceEnd) return;
-    const cut = Math.min(this.sliceEnd - clock.nextAlarm, this.budget) | 0;
-    this.sliceEnd -= cut;
-    this.budget -= cut;
+    this.endSliceBy(clock.nextAlarm);
   }
 
   protected read(address: number): number {

@@ -19,8 +19,6 @@ const CLOCKS_IN_A_REPORT = 30_000;
 
 /** The SAM87RI instructions. An instruction reads and writes its operands at its last clock. */
 export class Cpu extends Core {
-  /** Set by IDLE and STOP, for the chip to act on. */
-  sleep: 'idle' | 'stop' | null = null;
   /** Interrupts are held off at the boundary that falls at this time. */
   shieldedAt = -1;
   /** Kept in an object of its own, which saving and restoring a chip pass over. */
@@ -28,7 +26,7 @@ export class Cpu extends Core {
 
   /**
    * Runs the instructions that end by `limit`, or up to one that changes what the CPU must do next. A translation may go
-   * on through the timer's alarms, up to `end`.
+   * on through the timer's alarms and the stimuli, up to `end`.
    */
   execute(limit: number, end: number): void {
     const { program, speed } = this;
@@ -60,6 +58,11 @@ export class Cpu extends Core {
     this.program.cyclesAt(this.pc);
     this.runner().warm();
     return this.runner();
+  }
+
+  /** Call it before a listener is told of something that a stimulus may have caused. */
+  catchUp(): void {
+    this.speed.runner?.handOver();
   }
 
   private runner(): TranslationRunner {
@@ -235,8 +238,7 @@ export class Cpu extends Core {
         return pc;
       case Op.IDLE:
       case Op.STOP:
-        this.sleep = op === Op.IDLE ? 'idle' : 'stop';
-        this.endSlice();
+        this.fallAsleep(op === Op.IDLE ? 'idle' : 'stop');
         return pc;
       case Op.Unprogrammed:
         this.reportUnprogrammed(from);

@@ -22,7 +22,7 @@ const PORT_3 = [Mode.Input, Mode.Input, Mode.PushPull, Mode.OpenDrain];
 const PORT_3_CLO = [Mode.Input, Mode.Clock, Mode.PushPull, Mode.OpenDrain];
 const PORT_4 = [Mode.PullUp | Mode.Falling, Mode.OpenDrain | Mode.PullUp, Mode.OpenDrain, Mode.PushPull];
 
-const DATA_REGISTERS = ['P0', 'P1', 'P2', 'P3', 'P4'] as const;
+export const DATA_REGISTERS = ['P0', 'P1', 'P2', 'P3', 'P4'] as const;
 /** Each serves four pins, in the order of the pin numbers. */
 const MODE_REGISTERS = ['P0CONL', 'P0CONH', 'P1CONL', 'P1CONH', 'P2CONL', 'P2CONH', 'P3CON', 'P4CON'] as const;
 
@@ -43,21 +43,29 @@ export class Ports {
   /** Called just before firmware reads these pins. Firmware that polls runs several times slower while it is set. */
   onRead: ((pins: PinMask) => void) | null = null;
 
+  /** @internal The data registers. */
+  latches: PinMask = 0;
+  /** @internal The pins in an output mode; those of them that drive high too; and P3.3 while it carries CLO. */
+  outputs: PinMask = 0;
+  /** @internal */
+  pushPull: PinMask = 0;
+  /** @internal */
+  clockOut: PinMask = 0;
+  /** @internal */
+  pending: PinMask = 0;
+
   private readonly modeRegisters = new Uint8Array(MODE_REGISTERS.length);
-  private latches: PinMask = 0;
-  private outputs: PinMask = 0;
-  private pushPull: PinMask = 0;
   private pullUpModes: PinMask = 0;
   private rising: PinMask = 0;
   private falling: PinMask = 0;
-  private clockOut: PinMask = 0;
   private enabled: PinMask = 0;
-  private pending: PinMask = 0;
   private clockPeriod = 0;
   private readonly modeTables: Mode[][];
+  private readonly maskedEdgesLatch: boolean;
 
   constructor(private readonly backplane: Backplane) {
     const { registers, profile } = backplane;
+    this.maskedEdgesLatch = profile['ports.maskedEdgesLatch'];
     const port2 = profile['ports.port2Output'] === 'push-pull' ? PUSH_PULL_PORT_2 : INTERRUPT_PORT;
     this.modeTables = [INTERRUPT_PORT, INTERRUPT_PORT, PORT_1, PORT_1, port2, port2, PORT_3, PORT_4];
 
@@ -104,7 +112,7 @@ export class Ports {
     const edges = (levels ^ this.levels) & ((levels & this.rising) | (~levels & this.falling));
     this.levels = levels;
     if (edges === 0) return;
-    this.pending |= this.backplane.profile['ports.maskedEdgesLatch'] ? edges : edges & this.enabled;
+    this.pending |= this.maskedEdgesLatch ? edges : edges & this.enabled;
     this.request();
   }
 
@@ -116,6 +124,17 @@ export class Ports {
   /** The pins on which an edge to `level` would make a new interrupt request. */
   armedFor(level: Level): PinMask {
     return (level ? this.rising : this.falling) & this.enabled & ~this.pending;
+  }
+
+  /** @internal The pins on which an edge to `level` would set a pending bit that is clear. */
+  wouldLatch(level: Level): PinMask {
+    return (level ? this.rising : this.falling) & (this.maskedEdgesLatch ? -1 : this.enabled) & ~this.pending;
+  }
+
+  /** @internal Writes the data registers. */
+  setLatches(latches: PinMask): void {
+    this.latches = latches;
+    this.drive();
   }
 
   /** The period of the clock that CLO would carry, or 0 while the oscillator stands. */
@@ -137,12 +156,8 @@ export class Ports {
         this.onRead?.(readsLatch ? pins & ~this.outputs : pins);
         return peek();
       },
-      write: (value) => {
-        this.latches = withValue(this.latches, group, value);
-        this.drive();
-      },
+      write: (value) => this.setLatches(withValue(this.latches, group, value)),
       steadyFor: () => (this.onRead === null ? Infinity : 0),
-      onlyLastCounts: (value) => withValue(this.latches, group, value) === this.latches,
     });
   }
 

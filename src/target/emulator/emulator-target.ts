@@ -1,6 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
 import { UsageError } from '../../base/errors';
-import { ms } from '../../base/time';
 import type { Diagnostic } from '../../chip/diagnostics';
 import { chipProfileToJson, DEFAULT_PROFILE, type ChipProfile } from '../../chip/profile/profile';
 import type { TraceHeader } from '../../trace/events';
@@ -12,6 +11,7 @@ import { isHarmful } from './early-reads';
 import { EmulatorJig } from './jig';
 import type { Jitter, RunStep } from './jitter';
 import type { EarlyRead } from './rising-lines';
+import { isTimed, MAX_UNBROKEN_WAIT } from './schedule';
 import { StepRunner } from './steps';
 import type { PowerOn, Step, StepResult, Target } from '../target';
 
@@ -22,9 +22,6 @@ export interface EmulatorOptions {
   /** Imitate the delays and errors of a board. Seed 0 is the slowest rig, and seed 1 the fastest. */
   jitter?: boolean;
 }
-
-/** A longer wait is cut up, so that the process can see to other things, such as an order to stop. */
-const MAX_UNBROKEN_WAIT = ms(2000);
 
 /** How long a step may wait. */
 function lengthOf(step: Step): number {
@@ -42,12 +39,12 @@ function lengthOf(step: Step): number {
 
 /** Adds the results of the next steps, up to one that times out or must be cut up. */
 function runShortSteps(runner: StepRunner, steps: readonly Step[], results: StepResult[]): void {
-  let previous = results.at(-1)?.time ?? runner.jig.now;
-  for (let index = results.length; index < steps.length && lengthOf(steps[index]) <= MAX_UNBROKEN_WAIT; index++) {
-    const result = runner.run(steps[index], previous);
-    results.push(result);
-    if (result.timedOut) return;
-    previous = result.time;
+  while (results.length < steps.length && !results.at(-1)?.timedOut) {
+    const step = steps[results.length];
+    const previous = results.at(-1)?.time ?? runner.jig.now;
+    if (isTimed(step)) runner.runStretch(steps, results, previous);
+    else if (lengthOf(step) <= MAX_UNBROKEN_WAIT) results.push(runner.run(step, previous));
+    else return;
   }
 }
 
@@ -111,7 +108,7 @@ export class EmulatorTarget implements Target {
 
   async run(steps: readonly Step[]): Promise<StepResult[]> {
     const runner = this.poweredRunner();
-    checkSteps(this.board, steps, runner.playing);
+    checkSteps(this.board, steps, runner.schedule.playing);
     if (runner.failure) throw runner.failure;
     if (this.jitter) return this.runWithJitter(runner, steps, this.jitter);
     const results: StepResult[] = [];

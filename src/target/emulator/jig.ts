@@ -3,6 +3,7 @@ import { Chip } from '../../chip/chip';
 import { CLO_PIN, type Level, type Pin, type PinMask } from '../../chip/pins';
 import type { ChipProfile } from '../../chip/profile/profile';
 import { saveState } from '../../chip/snapshot';
+import { NO_AGENDA, type Agenda } from '../../chip/stimuli';
 import { dataPacketTime, HANDSHAKE_TIME, TOKEN_TIME, TURNAROUND_TIME } from '../../chip/usb/wire';
 import type { Stimulus, TraceHeader, UsbEvent, UsbOutcome, UsbRequest } from '../../trace/events';
 import { Trace } from '../../trace/trace';
@@ -22,8 +23,17 @@ export interface JigOptions {
 export type Action = WithoutTime<Exclude<Stimulus, UsbEvent>> | ({ kind: 'usb'; polled: boolean } & UsbRequest);
 type WithoutTime<Event> = Event extends unknown ? Omit<Event, 'time'> : never;
 
+/** Changes to the pins that come at known times, which the jig makes as it runs. */
+export interface PinSchedule {
+  /** The time of the next, or Infinity. */
+  readonly nextAt: number;
+  /** Makes the changes that are due at the jig's time. */
+  act(): void;
+}
+
+const NO_SCHEDULE: PinSchedule = { nextAt: Infinity, act: () => {} };
 const MAX_PIN_CHANGES = 30_000_000;
-const NO_DATA = new Uint8Array();
+export const NO_DATA = new Uint8Array();
 
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
@@ -43,13 +53,13 @@ export class EmulatorJig {
   now = 0;
   /** The transaction that ended last. */
   lastTransaction: UsbEvent | null = null;
-  /** Called when a pin, CLO or resume signalling changes, captured or not. */
+  /** Called when a pin, CLO or resume signalling changes, captured or not. It may be late, unless `heed` has the pin. */
   onChange: (() => void) | null = null;
-  /** Called after each entry that is added to `trace.pins`. `chip.lastPc` is the instruction that ran last. */
-  onPinChange: (() => void) | null = null;
+  schedule = NO_SCHEDULE;
 
   /** The next moment of the transaction that is on the wire. */
   private phase: { at: number; act: () => void } | null = null;
+  private readonly agenda: Agenda = { due: Infinity, act: () => this.actInRun() };
   private powered = false;
   private interrupted = false;
   private clockPeriod = 0;
@@ -86,6 +96,12 @@ export class EmulatorJig {
       if (ports.clockOutPeriod !== this.clockPeriod) this.recordClock();
     };
     circuit.onLevels = () => this.recordLevels();
+    if (!header.delays) {
+      const { onLevels, holdLow } = circuit;
+      const riseCycles = this.cyclesAt(board.tolerances.riseTime) + 1;
+      const onRead = this.lines.noteRead;
+      circuit.patience = { onOutputs: ports.onOutputs, onLevels, holdLow, onRead, heededPins: 0, riseCycles };
+    }
     usb.onResumeDrive = () => {
       this.trace.add({ kind: 'wakeup', time: this.instant, active: usb.drivesResume });
       this.onChange?.();
@@ -155,7 +171,12 @@ export class EmulatorJig {
     this.chip.circuit.setSwitch(a, b, closed);
   }
 
-  /** Runs to `time`, or less far if `halt` is called. Returns whether it ran undisturbed. */
+  /** Has `onChange` called at once when one of these pins changes, so that it can halt the run. */
+  heed(pins: PinMask): void {
+    this.chip.circuit.patience.heededPins = pins;
+  }
+
+  /** Runs to `time`, or less far if `halt` is called. Returns whether it ran undisturbed. What is scheduled for `time` is left. */
   runUntil(time: number): boolean {
     this.interrupted = false;
     while (this.phase !== null && this.phase.at <= time) {
@@ -211,22 +232,38 @@ export class EmulatorJig {
   }
 
   private runChip(time: number): boolean {
-    const { chip, lines } = this;
+    const { chip, lines, schedule, agenda } = this;
     const { delays } = this.trace.header;
     while (time > this.now && !this.interrupted) {
       // RESET is released only now, so whatever was driven at time 0 is a strap, in a test and in its replay alike.
       if (!this.powered) this.setReset(false);
-      const end = lines.nextRise < time ? lines.nextRise : time;
+      if (schedule.nextAt <= this.now) {
+        schedule.act();
+        continue;
+      }
+      // With delays, the cycle of a time is known only once the chip is there.
+      const isAhead = !delays && (agenda.due = this.cyclesAt(schedule.nextAt)) < this.cyclesAt(time);
+      const end = Math.min(time, lines.nextRise, isAhead ? Infinity : schedule.nextAt);
       this.chipIsActing = true;
       if (delays && chip.state === 'stop') this.tryToWake(end, delays.crystal);
-      if (!this.interrupted) chip.runUntil(this.cyclesAt(end));
+      if (!this.interrupted) chip.runUntil(this.cyclesAt(end), isAhead ? agenda : NO_AGENDA);
       const stoppedEarly = this.interrupted || (delays !== undefined && chip.cycles < this.cyclesAt(end));
       // A line that the last instruction let go of may arrive before `end`.
-      this.trace.end = this.now = stoppedEarly ? Math.min(this.instant, end) : Math.min(end, lines.nextRise);
+      const reached = stoppedEarly ? this.instant : lines.nextRise;
+      this.trace.end = this.now = Math.min(reached, end, schedule.nextAt);
       this.chipIsActing = false;
       if (lines.nextRise <= this.now) chip.circuit.settle();
     }
     return !this.interrupted;
+  }
+
+  private actInRun(): void {
+    const { schedule } = this;
+    this.now = schedule.nextAt;
+    this.chipIsActing = false;
+    schedule.act();
+    this.chipIsActing = true;
+    this.agenda.due = this.cyclesAt(schedule.nextAt);
   }
 
   /** A chip in STOP notices a wake as a run begins, and its crystal must then start. */
@@ -245,7 +282,6 @@ export class EmulatorJig {
       throw new UsageError(`A trace holds at most ${MAX_PIN_CHANGES} pin changes. Wait less, or capture fewer pins.`);
     }
     pins.add(this.instant, levels & header.captured);
-    this.onPinChange?.();
   }
 
   private recordClock(): void {

@@ -133,7 +133,7 @@ export class Jitter {
     const [before, time] = [this.acted, this.timeOf(steps, index)];
     const tooFast = step.op === 'play' && whyPatternIsTooFast(step);
     if (tooFast) this.onRigError(tooFast);
-    if (step.op === 'play') runner.patternError = () => this.draw(ACTION_LATENESS);
+    if (step.op === 'play') runner.schedule.patternError = () => this.draw(ACTION_LATENESS);
     if (step.op === 'wait') step = { op: 'wait', duration: time - jig.now };
     else runner.advance(time);
     if (step.op === 'usb') step = { ...step, retryInterval: NAK_RETRY_INTERVAL };

@@ -90,7 +90,8 @@ export class RisingLines {
     return this.held;
   }
 
-  private readonly noteRead = (pins: PinMask): void => {
+  /** The listener to the chip's reads, while a line is in doubt. */
+  readonly noteRead = (pins: PinMask): void => {
     const now = this.clock.instant;
     for (let rest = this.doubtful; rest !== 0; rest &= rest - 1) {
       const pin = lowestPin(rest);

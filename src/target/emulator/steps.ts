@@ -1,25 +1,21 @@
 import { UnsupportedError } from '../../base/errors';
 import { us } from '../../base/time';
-import { CLO_PIN, levelOf } from '../../chip/pins';
+import { CLO_PIN, levelOf, type PinMask } from '../../chip/pins';
 import type { BusState } from '../../chip/usb/wire';
 import type { UsbEvent } from '../../trace/events';
-import { Playback, stimuliOf } from '../playback';
-import type { EmulatorJig } from './jig';
-import type { PinAction, Step, StepResult } from '../target';
+import { NO_DATA, type EmulatorJig } from './jig';
+import { StepSchedule } from './schedule';
+import type { Step, StepResult } from '../target';
 
 type StepOf<Op> = Extract<Step, { op: Op }>;
 
 const NAK_RETRY_TIME = us(200);
-const NO_DATA = new Uint8Array();
 
 /** The steps of one power-on, run on a jig. */
 export class StepRunner {
   /** What ended the run: the chip is stopped where it happened. */
   failure: Error | null = null;
-  /** How far from its time the next action of a pattern comes. An ideal jig has no such error. */
-  patternError: (() => number) | null = null;
-  private playback: Playback | null = null;
-  private nextAction = Infinity;
+  readonly schedule: StepSchedule;
   private bus: BusState = 'idle';
   private poll: StepOf<'poll'> | null = null;
   private nextPoll = Infinity;
@@ -29,15 +25,11 @@ export class StepRunner {
   private awaited: (() => boolean) | null = null;
 
   constructor(readonly jig: EmulatorJig) {
+    jig.schedule = this.schedule = new StepSchedule(jig, this);
     jig.onChange = () => {
       if (jig.chip.usb.drivesResume) this.wakeupSeen = true;
       if (this.awaited?.()) jig.halt();
     };
-  }
-
-  /** True while a pattern has actions left. */
-  get playing(): boolean {
-    return this.nextAction < Infinity;
   }
 
   /** `previous` is the time of the step before. */
@@ -48,18 +40,15 @@ export class StepRunner {
         this.advance(previous + Math.round(step.duration));
         break;
       case 'drive':
-        jig.drive(step.pin, step.level);
-        break;
       case 'drivePins':
       case 'key':
-        this.act(step);
+        this.schedule.apply(step);
         break;
       case 'play':
-        this.playback = new Playback(step, jig.now);
-        this.scheduleAction();
+        this.schedule.play(step);
         break;
       case 'stopPlaying':
-        this.nextAction = Infinity;
+        this.schedule.play(null);
         break;
       case 'reset':
         jig.apply({ kind: 'reset', asserted: step.asserted });
@@ -94,6 +83,17 @@ export class StepRunner {
     return { time: jig.now };
   }
 
+  /** Runs the next steps that only wait or set pins as one, and adds their results. */
+  runStretch(steps: readonly Step[], results: StepResult[], previous: number): void {
+    try {
+      const end = this.schedule.beginStretch(steps, results, previous);
+      this.throwFailure();
+      this.advance(end);
+    } finally {
+      this.schedule.dropStretch();
+    }
+  }
+
   /** Runs to `time`, polling and playing on the way, or until `awaited` holds. */
   advance(time: number): void {
     const { jig } = this;
@@ -103,35 +103,26 @@ export class StepRunner {
     }
   }
 
-  /** Stops short of `time` at a pattern's next action, and takes it. */
   private runUntil(time: number): void {
-    const { jig } = this;
-    jig.runUntil(time < this.nextAction ? time : this.nextAction);
+    const { jig, schedule } = this;
+    jig.runUntil(time);
     this.notePoll();
     this.throwFailure();
-    if (jig.now < this.nextAction) return;
-    this.act(this.playback!.take());
-    this.scheduleAction();
-    this.throwFailure();
+    while (schedule.nextAt <= jig.now) {
+      schedule.act();
+      this.throwFailure();
+    }
   }
 
-  private scheduleAction(): void {
-    this.nextAction = Math.max(this.jig.now, Math.round(this.playback!.nextAt + (this.patternError?.() ?? 0)));
-  }
-
-  private act(action: PinAction): void {
-    const { jig } = this;
-    if (action.op === 'drive') jig.drive(action.pin, action.level);
-    else if (action.op === 'key') jig.setKey(action.a, action.b, action.closed);
-    else for (const stimulus of stimuliOf(action, jig.now)) jig.apply(stimulus);
-  }
-
-  private waitUntil(condition: () => boolean, timeout: number): StepResult {
+  /** `pins` are those that the condition depends on. */
+  private waitUntil(condition: () => boolean, timeout: number, pins: PinMask = 0): StepResult {
+    this.jig.heed(pins);
     this.awaited = condition;
     try {
       this.advance(this.jig.now + Math.round(timeout));
     } finally {
       this.awaited = null;
+      this.jig.heed(0);
     }
     return condition() ? { time: this.jig.now } : { time: this.jig.now, timedOut: true };
   }
@@ -141,7 +132,7 @@ export class StepRunner {
     // A running CLO has both levels within a microsecond or two.
     const reached = (): boolean =>
       levelOf(ports.levels, pin) === level || (pin === CLO_PIN && ports.clockOutPeriod > 0);
-    return this.waitUntil(reached, timeout);
+    return this.waitUntil(reached, timeout, 1 << pin);
   }
 
   private transact({ request, timeout, retryInterval = NAK_RETRY_TIME }: StepOf<'usb'>): StepResult {

@@ -39,8 +39,18 @@ export interface HostCalls {
   /** Puts FLAGS at `At.Flags`, since the register may be FLAGS. */
   write(instruction: number, now: number, flags: number, register: number, value: number): number;
   probe(instruction: number, now: number, flags: number): number;
+  /** Gives the stimuli up to the moment `until`. Unlike the others it answers 1 if the run must end, and otherwise 0. */
+  stimulate(instruction: number, now: number, flags: number, until: number): number;
 }
-export const IMPORTS: Record<keyof HostCalls, number> = { read: 4, write: 5, probe: 3 };
+export const IMPORTS: Record<keyof HostCalls, number> = { read: 4, write: 5, probe: 3, stimulate: 4 };
+
+/** The translation's other functions, in their order. Each takes `base` first. */
+const HELPER_NAMES = ['drive'] as const;
+export type HelperName = (typeof HELPER_NAMES)[number];
+
+export function callHelper(name: HelperName, ...values: Value[]): Code[] {
+  return call(Object.keys(IMPORTS).length + HELPER_NAMES.indexOf(name), base, ...values);
+}
 
 export const word = (place: number): Code[] => load32(base, place);
 export const setWord = (place: number, value: Value): Code => store32(base, place, value);
@@ -50,9 +60,11 @@ export const placeOf = (table: At, register: number): number => table + 4 * (reg
 /** Makes it this moment, with a look at interrupts before the next instruction. */
 export const lookAgain = (moment: Value = now): Code => [set(beyond, moment), set(left, 0)];
 
-function callHost(name: keyof HostCalls, ...values: Value[]): Code {
-  return lookAgain(call(Object.keys(IMPORTS).indexOf(name), current, now, flags, ...values));
+export function askHost(name: keyof HostCalls, ...values: Value[]): Code[] {
+  return call(Object.keys(IMPORTS).indexOf(name), current, now, flags, ...values);
 }
+
+const callHost = (name: keyof HostCalls, ...values: Value[]): Code => lookAgain(askHost(name, ...values));
 
 /** Leaves the instruction at `pc` to the interpreter. Nothing of it may have been done yet. */
 export const leaveIf = (condition: Value): Code => branchIf('leave', condition);
@@ -71,12 +83,16 @@ export function readControl(register: number, into: Code[]): Code {
   ];
 }
 
+export function hostWrite(register: number, value: Value): Code {
+  return [callHost('write', register, value), set(flags, word(At.Flags))];
+}
+
 /** `onDeferring` is what the translation must do itself when the write is put off. */
 export function writeControl(register: number, value: Value, onDeferring: Code): Code {
   return whenElse(
     equal(value, word(placeOf(At.Deferrable, register))),
     [setWord(placeOf(At.DeferredAt, register), now), onDeferring],
-    [callHost('write', register, value), set(flags, word(At.Flags))],
+    hostWrite(register, value),
   );
 }
 

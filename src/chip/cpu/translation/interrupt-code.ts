@@ -1,11 +1,12 @@
 /**
- * Interrupts, IDLE and timer 0's regular matches. Firmware that lives in a timer interrupt runs a dozen instructions for
+ * Interrupts, IDLE, stimuli and timer 0's regular matches. Firmware that lives in a timer interrupt runs a dozen instructions for
  * each, so leaving the translation for them would cost more than all the rest. It does what `Chip.runUntil` does.
  */
 import { ROM_SIZE, VECTOR_ADDRESS } from '../../../isa/opcodes';
 import { Op, type Instruction, type Program } from '../decoder';
 import { findStack, findTarget, setStack, stack } from './flow-code';
 import {
+  askHost,
   base,
   beyond,
   first,
@@ -28,7 +29,11 @@ import {
   and,
   atLeast,
   atMost,
+  beginBlock,
+  beginLoop,
   branch,
+  branchIf,
+  end,
   divide,
   equal,
   greater,
@@ -46,6 +51,7 @@ import {
 import { At } from './workspace';
 
 const match = word(At.Match);
+const stimulus = word(At.Stimulus);
 const enabled = word(At.InterruptsEnabled);
 const isZero = (value: Code[]): Code[] => equal(value, 0);
 
@@ -53,23 +59,25 @@ export class InterruptCode {
   private readonly timerControl: number;
   private readonly controlPlace: number;
   private readonly pending: Code[];
+  private readonly setPending: Code;
   private readonly requested: Code[];
 
   constructor(private readonly program: Program) {
     this.timerControl = program.profile['address.T0CON'];
     this.controlPlace = placeOf(At.Values, this.timerControl);
     this.pending = and(word(this.controlPlace), 1);
+    this.setPending = setWord(this.controlPlace, or(word(this.controlPlace), 1));
     this.requested = or(word(At.Requests), and(this.pending, word(At.TimerRequests)));
   }
 
   /** Between two instructions: enters an interrupt that is due, and sets `left` to the clocks until the next look. */
   look(): Code {
-    const { pending, controlPlace } = this;
-    const setPending = setWord(controlPlace, or(word(controlPlace), 1));
+    const { pending, setPending } = this;
     const [clocks, room] = [first, second];
     return [
       lookAgain(),
       leaveIf(atMost(beyond, 0)),
+      when(atMost(beyond, stimulus), leaveIf(askHost('stimulate', beyond))),
       when(atMost(beyond, match), setPending),
       when(enabled, when(this.requested, this.enter(), branch('look'))),
       set(clocks, load8(add(base, pc), At.Clocks)),
@@ -78,6 +86,16 @@ export class InterruptCode {
       when(and(xor(pending, 1), greater(match, 0)), set(room, subtract(beyond, match))),
       // An instruction that is under way at the match sees the pending bit, and the interrupt waits for its end.
       when(less(room, clocks), setPending, set(room, clocks)),
+      when(
+        less(subtract(beyond, stimulus), room),
+        set(room, subtract(beyond, stimulus)),
+        // The same holds for a stimulus.
+        when(
+          less(room, clocks),
+          leaveIf(askHost('stimulate', add(subtract(beyond, clocks), 1))),
+          set(room, clocks),
+        ),
+      ),
       set(left, room),
       set(beyond, subtract(beyond, room)),
     ];
@@ -99,7 +117,7 @@ export class InterruptCode {
     ];
   }
 
-  of({ op, cycles }: Instruction): Parts | undefined {
+  of({ op, cycles, address, length }: Instruction): Parts | undefined {
     const enable = (level: number): Code => [setWord(At.InterruptsEnabled, level), level ? lookAgain() : []];
     switch (op) {
       case Op.DI:
@@ -113,18 +131,38 @@ export class InterruptCode {
           action: [set(flags, and(pointer, 0xf0)), setStack(add(stack, 3)), enable(1), set(pc, first), branch('look')],
         };
       case Op.IDLE:
-        // A sleep that outlasts the run is the chip's to keep.
         return {
-          checks: [
-            leaveIf(isZero(and(enabled, word(At.TimerRequests)))),
-            leaveIf(atMost(match, 0)),
-            leaveIf(atMost(now, cycles)),
-          ],
-          action: [lookAgain(), when(and(isZero(this.requested), less(match, beyond)), set(beyond, match))],
+          checks: [leaveIf(isZero(and(enabled, word(At.KeepsTimer)))), leaveIf(atMost(now, cycles))],
+          action: this.sleep((address + length) % ROM_SIZE),
         };
       default:
         return undefined;
     }
+  }
+
+  /** Goes from one stimulus or match to the next, until one makes a request. A sleep that outlasts the run is the chip's. */
+  private sleep(next: number): Code {
+    const wake = first;
+    return [
+      lookAgain(),
+      beginBlock('awake'),
+      beginBlock('asleep'),
+      beginLoop('sleep'),
+      when(atMost(beyond, stimulus), branchIf('asleep', askHost('stimulate', beyond))),
+      when(atMost(beyond, match), this.setPending),
+      branchIf('awake', this.requested),
+      set(wake, stimulus),
+      when(and(word(At.TimerRequests), greater(match, wake)), set(wake, match)),
+      branchIf('asleep', atMost(wake, 0)),
+      set(beyond, wake),
+      branch('sleep'),
+      end,
+      end,
+      setWord(At.Asleep, 1),
+      set(pc, next),
+      branch('leave'),
+      end,
+    ];
   }
 
   private enter(): Code {

@@ -13,7 +13,6 @@ export class RegisterCache {
   private readCount = 0;
   /** Only a few registers ever have a write that can wait, so one stays listed once it has had one. */
   private readonly written: number[];
-  private readonly isListed = new Uint8Array(0x100);
 
   constructor(
     private readonly words: Int32Array,
@@ -53,9 +52,7 @@ export class RegisterCache {
   noteWrite(register: number, value: number): void {
     const canWait = this.registers.onlyLastCounts(register, value);
     this.words[DEFERRABLE + register] = canWait ? value : NONE;
-    if (!canWait || this.isListed[register]) return;
-    this.isListed[register] = 1;
-    this.written.push(register);
+    if (canWait && !this.written.includes(register)) this.written.push(register);
   }
 
   /** After anything may have changed. With `keep` false, no write but the timer's can wait any longer. */

@@ -2,13 +2,19 @@
 import { CONTROL_REGISTERS } from '../../../isa/registers';
 import { Flag } from '../alu';
 import { IMMEDIATES, Op, Prepare, type Instruction } from '../decoder';
-import { cell, first, flags, leaveIf, pointer, readControl, result, second, setCell, writeControl } from './frame';
+import { cell, first, flags, leaveIf, pointer, result, second, setCell } from './frame';
 import { above, add, and, equal, or, set, shiftLeft, shiftRight, subtract, xor, type Code, type Value } from './wasm';
 
 /** An instruction in two parts: `checks` change nothing and may leave it to the interpreter, and `action` does it. */
 export interface Parts {
   checks: Code;
   action: Code;
+}
+
+/** How control registers are read and written. */
+export interface ControlCode {
+  read(register: number, into: Code[]): Code;
+  write(register: number, value: Value): Code;
 }
 
 const keptCarry = and(flags, Flag.C);
@@ -56,8 +62,8 @@ export function readRam(address: Value, into: Code[]): Code {
   return [set(into, cell(address)), leaveIf(above(into, 0xff))];
 }
 
-function read(address: Value, into: Code[]): Parts {
-  if (isControl(address)) return { checks: [], action: readControl(address, into) };
+function read(address: Value, into: Code[], controls: ControlCode): Parts {
+  if (isControl(address)) return { checks: [], action: controls.read(address, into) };
   if (typeof address === 'number' && address >= IMMEDIATES) return { checks: [], action: set(into, address & 0xff) };
   return { checks: readRam(address, into), action: [] };
 }
@@ -79,19 +85,18 @@ export function locateOperands({ destination, source, prepare, wide }: Instructi
   return { to: toPointer ? pointer : destination, from: fromPointer ? pointer : source, checks };
 }
 
-/** `onDeferring` gives what a write to a control register needs when it is put off. */
-export function registerCode(instruction: Instruction, onDeferring: (register: number) => Code): Parts | undefined {
+export function registerCode(instruction: Instruction, controls: ControlCode): Parts | undefined {
   const { op } = instruction;
   const operation = OPERATIONS[op];
   if (!operation && op !== Op.LD && op !== Op.CLR) return undefined;
   const { to, from, checks } = locateOperands(instruction);
-  const source = read(WITH_SOURCE.includes(op) ? from : IMMEDIATES, second);
-  const write = (value: Value): Code => (isControl(to) ? writeControl(to, value, onDeferring(to)) : setCell(to, value));
+  const source = read(WITH_SOURCE.includes(op) ? from : IMMEDIATES, second, controls);
+  const write = (value: Value): Code => (isControl(to) ? controls.write(to, value) : setCell(to, value));
   if (!operation) return { checks: [checks, source.checks], action: [source.action, write(second)] };
   // Reading one control register may change the other.
   if (isControl(to) && isControl(from)) return undefined;
 
-  const destination = read(to, first);
+  const destination = read(to, first, controls);
   return {
     checks: [checks, destination.checks, source.checks],
     action: [

@@ -2,6 +2,7 @@ import type { Backplane } from '../../peripherals/control-registers';
 import { Source } from '../../peripherals/interrupts';
 import type { Core, Surroundings } from '../core';
 import type { HostCalls } from './frame';
+import { PinLog } from './pin-log';
 import { RegisterCache } from './register-cache';
 import { translationOf, type Entry, type Translation } from './translations';
 import { WaitLoops } from './wait-loops';
@@ -15,6 +16,7 @@ const HOST_CALLS: HostCalls = {
   read: (instruction, now, flags, register) => running.read(instruction, now, flags, register),
   write: (instruction, now, flags, register, value) => running.write(instruction, now, flags, register, value),
   probe: (instruction, now, flags) => running.probe(instruction, now, flags),
+  stimulate: (instruction, now, flags, until) => running.stimulate(instruction, now, flags, until),
 };
 
 function makeCurrent(runner: TranslationRunner): void {
@@ -29,10 +31,14 @@ export class TranslationRunner implements HostCalls {
   private readonly words: Int32Array;
   private readonly clocks: Uint8Array;
   private readonly cache: RegisterCache;
+  private readonly pins: PinLog;
   /** False with a profile whose timing the translation's interrupts do not follow. */
   private readonly canKeepTimer: boolean;
   private entry: Entry | undefined = undefined;
   private shift = 0;
+  /** True while a stimulus is given with only a part of the chip up to date, and once that has ended the run. */
+  private isStimulating = false;
+  private hasHandedOver = false;
   /** The tick of moment 0, at which the run ends. */
   private end = Infinity;
   private readonly setClock = (moment: number): void => void (this.backplane.clock.now = this.tickOf(moment));
@@ -49,6 +55,7 @@ export class TranslationRunner implements HostCalls {
     this.words = new Int32Array(buffer, base, At.Rom >> 2);
     this.clocks = new Uint8Array(buffer, base + At.Clocks, rom.length);
     this.cache = new RegisterCache(this.words, backplane.registers, profile['address.T0CON']);
+    this.pins = new PinLog(this.words, backplane, surroundings.ports, surroundings.circuit);
     this.waitLoops = new WaitLoops(this.words);
     this.translation = translationOf(cpu.program);
     this.canKeepTimer = !profile['interrupt.delayAfterEi'] && !cpu.program.jumpsSaveTime;
@@ -79,15 +86,20 @@ export class TranslationRunner implements HostCalls {
     const now = this.takeState(start, end);
     words[At.Now >> 2] = now;
     words[At.Current >> 2] = cpu.current;
+    words[At.Asleep >> 2] = 0;
+    this.hasHandedOver = false;
     this.waitLoops.begin(now);
     cpu.pc = this.entry!(this.workspace.base, cpu.pc);
 
     const ended = words[At.Now >> 2];
     this.waitLoops.end(ended);
-    this.giveState(words[At.Current >> 2], ended, words[At.Flags >> 2]);
+    if (!this.hasHandedOver) this.giveState(words[At.Current >> 2], ended, words[At.Flags >> 2]);
+    if (words[At.Asleep >> 2] !== 0) cpu.fallAsleep('idle');
+    const { stimuli, timer } = this.surroundings;
+    cpu.endSliceBy(stimuli.next);
     // A jump or an interrupt's entry may have taken the CPU past the end.
-    this.setClock(ended > 0 ? ended : 0);
-    this.surroundings.timer.ringIfBefore(clock.now + 1);
+    clock.now = stimuli.reached(this.tickOf(ended > 0 ? ended : 0));
+    timer.ringIfBefore(clock.now + 1);
     this.translatedClocks += (cpu.time - start) >> this.shift;
   }
 
@@ -95,7 +107,8 @@ export class TranslationRunner implements HostCalls {
     const { cache } = this;
     const { registers } = this.backplane;
     this.setClock(now);
-    const ticks = registers.steadyFor(register);
+    // The translation changes the levels by itself, so a port's value serves one read.
+    const ticks = this.pins.keeps(register) ? 0 : registers.steadyFor(register);
     if (ticks === Infinity) {
       cache.setValue(register, registers.peek(register), NEVER);
     } else if (ticks > 0) {
@@ -126,8 +139,56 @@ export class TranslationRunner implements HostCalls {
     const { cache, waitLoops } = this;
     // The turn that is watched must ask for each register again, or a counter's reading would go unseen.
     if (!waitLoops.isWatching) cache.forgetValues();
-    const match = this.words[At.Match >> 2];
-    return waitLoops.probe(instruction, now, flags, match > 0 && !cache.timerIsPending ? match : 0);
+    const match = cache.timerIsPending ? 0 : this.words[At.Match >> 2];
+    return waitLoops.probe(instruction, now, flags, Math.max(0, match, this.words[At.Stimulus >> 2]));
+  }
+
+  /** Only the circuit hears of a stimulus, so the CPU and the timers stay in the translation. */
+  stimulate(instruction: number, now: number, flags: number, until: number): number {
+    const { cpu, words, pins, end } = this;
+    const { clock, interrupts } = this.backplane;
+    const { stimuli, ports } = this.surroundings;
+    const { pending } = ports;
+    this.waitLoops.disturb(now);
+    pins.catchUp(end, cpu);
+    cpu.current = instruction;
+    cpu.flags = flags;
+    cpu.setSlice(end, now);
+    this.isStimulating = true;
+    do {
+      clock.now = stimuli.next;
+      stimuli.give();
+    } while (cpu.budget > 0 && stimuli.next <= end - until);
+    if (cpu.budget === 0) {
+      this.handOver();
+      stimuli.next = stimuli.last;
+      return 1;
+    }
+    this.isStimulating = false;
+    this.takeNextStimulus();
+    pins.takeCircuit();
+    if (ports.pending === pending) return 0;
+    words[At.Requests >> 2] = interrupts.requests & ~Source.Timer;
+    this.cache.forgetValues();
+    return 0;
+  }
+
+  /** If a stimulus is being given, brings the whole chip up to date for a listener, and ends the run. */
+  handOver(): void {
+    if (!this.isStimulating) return;
+    const { cpu } = this;
+    const { stimuli, timer } = this.surroundings;
+    this.isStimulating = false;
+    this.hasHandedOver = true;
+    this.giveState(cpu.current, this.end - cpu.time, cpu.flags);
+    cpu.endSlice();
+    this.backplane.clock.now = stimuli.last;
+    timer.ringIfBefore(stimuli.last + 1);
+  }
+
+  private takeNextStimulus(): void {
+    const moment = this.end - this.surroundings.stimuli.next;
+    this.words[At.Stimulus >> 2] = moment > 0 ? moment : NEVER;
   }
 
   private tickOf(moment: number): number {
@@ -151,8 +212,10 @@ export class TranslationRunner implements HostCalls {
     // Most accesses are to a port, and leave the timers and the end of the run alone.
     const isPlain = !clock.watch.alarmWasSet && !registers.wasPoked && registers.onAccess === null;
     if (isPlain && cpu.budget === before << this.shift && !surroundings.isObserved()) {
+      const wasOn = this.pins.isOn;
+      this.pins.take(before);
       this.takeCpuState(this.words[At.KeepsTimer >> 2] !== 0);
-      return before;
+      if (this.pins.isOn === wasOn) return before;
     }
     const { time } = cpu;
     const goesOn = cpu.budget > 0 && this.backplane.clock.cpuShift === this.shift && !surroundings.isWatched();
@@ -165,7 +228,7 @@ export class TranslationRunner implements HostCalls {
   private takeState(time: number, latestEnd: number): number {
     const { words, shift, cache } = this;
     const { clock, registers } = this.backplane;
-    const { timer } = this.surroundings;
+    const { timer, stimuli, circuit } = this.surroundings;
     const keepsTimer =
       this.canKeepTimer &&
       shift === 0 &&
@@ -173,9 +236,13 @@ export class TranslationRunner implements HostCalls {
       timer.isRegular &&
       !this.surroundings.isObserved();
     const alarm = keepsTimer ? timer.nextOtherAlarm : clock.nextAlarm;
-    const now = Math.max(0, Math.min(alarm, latestEnd) - time) >> shift;
+    const stimulus = keepsTimer && circuit.mayHearLate ? Infinity : stimuli.next;
+    const now = Math.max(0, Math.min(alarm, stimulus, latestEnd) - time) >> shift;
     this.end = time + (now << shift);
 
+    // Unless the translation gives the stimuli, the next is at or after the end.
+    this.takeNextStimulus();
+    this.pins.take(now);
     this.takeCpuState(keepsTimer);
     words[At.KeepsTimer >> 2] = keepsTimer ? 1 : 0;
     words[At.TimerRequests >> 2] = keepsTimer && timer.interruptIsEnabled ? 1 : 0;
@@ -201,6 +268,7 @@ export class TranslationRunner implements HostCalls {
 
   private giveState(instruction: number, now: number, flags: number): void {
     const { cpu, words } = this;
+    this.pins.catchUp(this.end, cpu);
     cpu.current = instruction;
     cpu.setSlice(this.end, now << this.shift);
     cpu.flags = flags;

@@ -21,12 +21,15 @@ import {
   PARAMETERS,
   pc,
   probeIfDue,
+  readControl,
   second,
   setCell,
   VARIABLES,
+  writeControl,
 } from './frame';
 import { InterruptCode } from './interrupt-code';
-import { registerCode } from './register-code';
+import { HELPERS, PinCode } from './pin-code';
+import { registerCode, type ControlCode } from './register-code';
 import {
   beginBlock,
   beginLoop,
@@ -115,12 +118,13 @@ function instructionCode(
   following: Instruction | undefined,
   listing: Listing,
   interrupts: InterruptCode,
+  controls: ControlCode,
 ): Code {
   const { address, cycles, wide } = instruction;
   const goTo = (target: number): Code =>
     target > address && listing.has(target) ? branch(target) : [set(pc, target), branch('dispatch')];
   const parts =
-    registerCode(instruction, (register) => interrupts.onDeferring(register)) ??
+    registerCode(instruction, controls) ??
     interrupts.of(instruction) ??
     flowCode(instruction, [shortcutOf(instruction, listing), goTo(wide)]);
   if (!parts) return [set(pc, address), branch('leave')];
@@ -137,7 +141,12 @@ function instructionCode(
 
 /** Each instruction follows the end of a block with its address, so a jump forwards is a branch out of that block. */
 export function translate(program: Program, listing: Listing): Uint8Array {
-  const interrupts = new InterruptCode(program);
+  const [interrupts, pins] = [new InterruptCode(program), new PinCode(program.profile)];
+  const controls: ControlCode = {
+    read: (register, into) => pins.read(register, into) ?? readControl(register, into),
+    write: (register, value) =>
+      pins.write(register, value) ?? writeControl(register, value, interrupts.onDeferring(register)),
+  };
   const instructions = [...listing.values()];
   const [lowest, highest] = [instructions[0].address, instructions.at(-1)!.address];
   const labels = Array.from({ length: highest - lowest + 1 }, (_, offset) =>
@@ -158,7 +167,7 @@ export function translate(program: Program, listing: Listing): Uint8Array {
     branchTable(subtract(pc, lowest), labels, 'leave'),
     instructions.map((instruction, index) => [
       end,
-      instructionCode(instruction, instructions[index + 1], listing, interrupts),
+      instructionCode(instruction, instructions[index + 1], listing, interrupts, controls),
     ]),
     end,
     end,
@@ -167,5 +176,5 @@ export function translate(program: Program, listing: Listing): Uint8Array {
     state.map(([variable, place]) => setWord(place, variable)),
     pc,
   ];
-  return encodeModule({ imports: IMPORTS, parameters: PARAMETERS, variables: VARIABLES, body });
+  return encodeModule(IMPORTS, [...Object.values(HELPERS), { parameters: PARAMETERS, variables: VARIABLES, body }]);
 }

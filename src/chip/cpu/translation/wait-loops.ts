@@ -3,7 +3,7 @@ import { At } from './workspace';
 
 const RAM_WORDS = CONTROL_REGISTERS / 2;
 /** What a turn must leave as it was, besides RAM and FLAGS. */
-const OTHER_WORDS = [At.Stack, At.InterruptsEnabled, At.Match].map((place) => place >> 2);
+const OTHER_WORDS = [At.Stack, At.InterruptsEnabled, At.Match, At.LogBytes].map((place) => place >> 2);
 /** CPU clocks between two looks. They grow while the firmware is busy, so that looking costs it next to nothing. */
 const [MIN_PAUSE, MAX_PAUSE] = [64, 32_768];
 /** In CPU clocks. A shorter wait is run through more quickly than it is found. */

@@ -1,5 +1,5 @@
 /**
- * Writes the little of WebAssembly's binary format that a translation needs: one function of 32-bit integers. The
+ * Writes the little of WebAssembly's binary format that a translation needs: functions of 32-bit integers. The
  * libraries for this are compilers of several megabytes, which take longer to load than most tests take to run.
  */
 
@@ -76,6 +76,8 @@ export const when = (condition: Value, ...body: Code[]): Code => [
 export const branch = (label: Label): Code => [0x0c, { depthOf: label }];
 export const branchIf = (label: Label, condition: Value): Code => [push(condition), 0x0d, { depthOf: label }];
 
+export const returnIf = (condition: Value, value: Value): Code => when(condition, push(value), 0x0f);
+
 export function branchTable(index: Value, labels: readonly Label[], otherwise: Label): Code {
   return [push(index), 0x0e, unsigned(labels.length), [...labels, otherwise].map((depthOf) => ({ depthOf }))];
 }
@@ -104,27 +106,28 @@ const list = (items: number[][]): number[] => unsigned(items.length).concat(...i
 const name = (text: string): number[] => sized([...Buffer.from(text)]);
 const section = (id: number, items: number[][]): number[] => [id].concat(sized(list(items)));
 
-export interface ModuleParts {
-  /** By name, the count of each one's parameters. `call` takes their places in this order. */
-  imports: Record<string, number>;
+export interface FunctionParts {
   parameters: number;
   variables: number;
   /** It leaves one result. */
   body: Code;
 }
 
-/** A module that imports `host.memory` and `host`'s functions, each with one result, and exports `run`. */
-export function encodeModule({ imports, parameters, variables, body }: ModuleParts): Uint8Array {
+/**
+ * A module that imports `host.memory` and `host`'s functions, and exports the last of its own as `run`. `imports` has
+ * the count of each one's parameters. `call` takes their places in that order, and then those of `own`.
+ */
+export function encodeModule(imports: Record<string, number>, own: readonly FunctionParts[]): Uint8Array {
   const names = Object.keys(imports);
   const signature = (count: number): number[] => [0x60, ...sized(Array<number>(count).fill(I32)), 1, I32];
   const functions = names.map((each, index) => [...name('host'), ...name(each), 0x00, index]);
   return Uint8Array.from(
     [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-      section(1, [...Object.values(imports), parameters].map(signature)),
+      section(1, [...Object.values(imports), ...own.map(({ parameters }) => parameters)].map(signature)),
       section(2, [...functions, [...name('host'), ...name('memory'), 0x02, 0x00, 1]]),
-      section(3, [[names.length]]),
-      section(7, [[...name('run'), 0x00, names.length]]),
-      section(10, [sized(bytesOf([1, variables, I32, body, end]))]),
+      section(3, own.map((_, index) => [names.length + index])),
+      section(7, [[...name('run'), 0x00, names.length + own.length - 1]]),
+      section(10, own.map(({ variables, body }) => sized(bytesOf([1, variables, I32, body, end])))),
     ),
   );
 }

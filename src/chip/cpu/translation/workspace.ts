@@ -26,15 +26,53 @@ export const enum At {
   /** The first match since the pending bit was last clear. */
   Match = 0x424,
   Period = 0x428,
+  /** The next stimulus that the translation is to give. */
+  Stimulus = 0x42c,
+  /** 1 if the translation ended in IDLE. */
+  Asleep = 0x430,
   /** For each control register: the value last read, and the moment from which it may be out of date. */
   Values = 0x440,
   StaleFrom = 0x500,
   /** For each: a value whose write can be put off, and the moment of the last such write. */
   Deferrable = 0x5c0,
   DeferredAt = 0x680,
+  /** The ports and the circuit, mostly as masks of pins that `Ports` and `Circuit` explain. */
+  PinMode = 0x740,
+  Latches = 0x744,
+  Levels = 0x748,
+  Outputs = 0x74c,
+  PushPull = 0x750,
+  ClockOut = 0x754,
+  OutsideLow = 0x758,
+  OutsideHigh = 0x75c,
+  PulledOnly = 0x760,
+  Resting = 0x764,
+  Contended = 0x768,
+  /** The pins whose change to that level the chip must hear of at once. */
+  HeededHigh = 0x76c,
+  HeededLow = 0x770,
+  /** For how long after a line was let go the chip must hear of a read of its port, and for each port until when. */
+  RiseClocks = 0x774,
+  WatchedUntil = 0x778,
+  /** How much is in use of the two lists that follow. */
+  NetBytes = 0x78c,
+  LogBytes = 0x790,
+  Nets = 0x7c0,
+  /** Writes to the ports that the chip has yet to make: the moment, the instruction and all latches. */
+  Log = 0x840,
   /** Then a byte for each address: the ROM, and the CPU clocks of each instruction that is translated. */
-  Rom = 0x740,
-  Clocks = 0x2740,
+  Rom = 0xe40,
+  Clocks = 0x2e40,
+}
+
+export const LOG_ENTRY_BYTES = 12;
+export const MAX_LOG_ENTRIES = (At.Rom - At.Log) / LOG_ENTRY_BYTES;
+
+/** Which writes to a port the chip must make at once: all, those that change a latch, or only some of those. */
+export const enum PinMode {
+  Watched,
+  Heard,
+  Logged,
 }
 
 /** Moments before and after any run. */

@@ -1,0 +1,111 @@
+import { ms } from '../../base/time';
+import { Playback, stimuliOf } from '../playback';
+import type { PinAction, PlayStep, Step, StepResult } from '../target';
+import type { EmulatorJig, PinSchedule } from './jig';
+
+/** A longer wait is cut up, so that the process can see to other things, such as an order to stop. */
+export const MAX_UNBROKEN_WAIT = ms(2000);
+
+/** A step whose time is known before the chip has run. */
+type TimedStep = PinAction | Extract<Step, { op: 'wait' }>;
+
+export function isTimed(step: Step): step is TimedStep {
+  const { op } = step;
+  return op === 'wait' ? step.duration <= MAX_UNBROKEN_WAIT : op === 'drive' || op === 'key' || op === 'drivePins';
+}
+
+/** What is done to the pins at known times: a pattern's actions, and a stretch of timed steps. The pattern goes first. */
+export class StepSchedule implements PinSchedule {
+  nextAt = Infinity;
+  /** How far from its time the next action of a pattern comes. An ideal jig has no such error. */
+  patternError: (() => number) | null = null;
+  private playback: Playback | null = null;
+  private nextAction = Infinity;
+  private steps: readonly Step[] = [];
+  private results: StepResult[] = [];
+  private stretchEnd = 0;
+  /** When the stretch's present wait is over. */
+  private waitEnd = Infinity;
+
+  constructor(
+    private readonly jig: EmulatorJig,
+    private readonly run: { failure: Error | null },
+  ) {}
+
+  /** True while a pattern has actions left. */
+  get playing(): boolean {
+    return this.nextAction < Infinity;
+  }
+
+  /** With `null`, the pattern ends. */
+  play(step: PlayStep | null): void {
+    this.playback = step && new Playback(step, this.jig.now);
+    this.scheduleAction();
+  }
+
+  /**
+   * Begins the timed steps that follow those with a result, and gives the time at which they end. Each adds its result as
+   * it is done. `previous` is the time of the step before.
+   */
+  beginStretch(steps: readonly Step[], results: StepResult[], previous: number): number {
+    const { now } = this.jig;
+    let [index, time] = [results.length, previous];
+    for (let step = steps[index]; isTimed(step); step = steps[index]) {
+      time = Math.max(now, step.op === 'wait' ? time + Math.round(step.duration) : time);
+      if (++index === steps.length) break;
+    }
+    this.steps = steps;
+    this.results = results;
+    this.stretchEnd = index;
+    this.takeSteps(previous);
+    return time;
+  }
+
+  /** For a stretch that a failure has cut short. */
+  dropStretch(): void {
+    this.waitEnd = Infinity;
+    this.nextAt = this.nextAction;
+  }
+
+  act(): void {
+    const { now } = this.jig;
+    if (this.nextAction <= now) {
+      this.apply(this.playback!.take());
+      this.scheduleAction();
+    } else {
+      this.results.push({ time: now });
+      this.takeSteps(now);
+    }
+  }
+
+  apply(action: PinAction): void {
+    const { jig } = this;
+    if (action.op === 'drive') jig.drive(action.pin, action.level);
+    else if (action.op === 'key') jig.setKey(action.a, action.b, action.closed);
+    else for (const stimulus of stimuliOf(action, jig.now)) jig.apply(stimulus);
+  }
+
+  /** Up to a wait that ends later. */
+  private takeSteps(previous: number): void {
+    const { steps, results } = this;
+    const { now } = this.jig;
+    let waitEnd = Infinity;
+    for (let from = previous; results.length < this.stretchEnd && this.run.failure === null; from = now) {
+      const step = steps[results.length] as TimedStep;
+      if (step.op !== 'wait') this.apply(step);
+      else if (from + Math.round(step.duration) > now) {
+        waitEnd = from + Math.round(step.duration);
+        break;
+      }
+      results.push({ time: now });
+    }
+    this.waitEnd = waitEnd;
+    this.nextAt = waitEnd < this.nextAction ? waitEnd : this.nextAction;
+  }
+
+  private scheduleAction(): void {
+    const planned = this.playback ? this.playback.nextAt + (this.patternError?.() ?? 0) : Infinity;
+    this.nextAction = Math.max(this.jig.now, Math.round(planned));
+    this.nextAt = Math.min(this.nextAction, this.waitEnd);
+  }
+}
