@@ -19,7 +19,7 @@ function netsOf(switches: readonly PinMask[]): PinMask[] {
   return nets;
 }
 
-/** The listeners that may be told late of a write to a port. The chip's clock and `lastPc` are then set back to it. */
+/** The listeners that may be told late of an access to a port. The chip's clock and `lastPc` are then set back to it. */
 export interface Patience {
   onOutputs: () => void;
   onLevels: (() => void) | null;
@@ -27,7 +27,7 @@ export interface Patience {
   onRead: Ports['onRead'];
   /** A change of these pins is told at once all the same. */
   heededPins: PinMask;
-  /** `onRead` is told only of reads within so many cycles after the firmware has let go of a line of that port. */
+  /** `onRead` is told only of reads within so many cycles after the firmware has let go of a line. */
   riseCycles: number;
 }
 
@@ -50,20 +50,15 @@ export class Circuit {
   patience: Patience;
   /** @internal The sets of pins that switches join. The list is replaced, never changed. */
   nets: readonly PinMask[] = [];
-  /** @internal These four hold for whole nets: what is driven from outside, and what is pulled up from either side. */
-  lowFromOutside: PinMask = 0;
   /** @internal */
-  highFromOutside: PinMask = 0;
+  outsideLow: PinMask = 0;
   /** @internal */
-  pulled: PinMask = 0;
-  /** @internal The levels where the chip does not drive. */
-  resting: PinMask = 0;
+  outsideHigh: PinMask = 0;
+  /** @internal */
+  pullUps: PinMask = 0;
   /** @internal */
   contended: PinMask = 0;
 
-  private outsideLow: PinMask = 0;
-  private outsideHigh: PinMask = 0;
-  private pullUps: PinMask = 0;
   private stuckLow: PinMask = 0;
   private stuckHigh: PinMask = 0;
   private switches: readonly PinMask[] = [];
@@ -143,12 +138,8 @@ export class Circuit {
       if (net & pulled) pulled |= net;
       if (net & floatingLevels) floatingLevels |= net;
     }
-    this.lowFromOutside = outsideLow;
-    this.highFromOutside = outsideHigh;
-    this.pulled = pulled;
-    this.resting = ~outsideLow & (outsideHigh | pulled | floatingLevels);
     this.floating = ~(chipLow | chipHigh | outsideLow | outsideHigh | pulled);
-    let levels = ~chipLow & (chipHigh | this.resting);
+    let levels = ~chipLow & (chipHigh | (~outsideLow & (outsideHigh | pulled | floatingLevels)));
     if (this.holdLow !== null) levels &= ~this.holdLow(levels & pulled & ~chipHigh & ~outsideHigh, levels);
     if (levels !== ports.levels) {
       ports.setLevels(levels);

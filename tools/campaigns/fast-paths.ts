@@ -15,11 +15,11 @@ export async function run([count = '10000', firstSeed = '0']: string[]): Promise
     for (let seed = Number(firstSeed); seed < Number(firstSeed) + programs; seed++) {
       const { difference, runner } = await runTwice(seed);
       if (difference && ++differing <= 10) console.log(`  seed ${seed}: ${difference}`);
-      translated += runner.translatedClocks;
-      skipped += runner.waitLoops.skippedClocks;
+      translated += runner.translatedCycles;
+      skipped += runner.waitLoops.skippedCycles;
     }
     console.log(
-      `${name}: ${differing} of ${programs} differ; ${translated} clocks translated, ${skipped} of them in skipped wait loops`,
+      `${name}: ${differing} of ${programs} differ; ${translated} cycles translated, ${skipped} of them in skipped wait loops`,
     );
     isGood &&= differing === 0 && translated > 0;
   }

@@ -56,7 +56,8 @@ export class Cpu extends Core {
   /** Translates the firmware without waiting for it to be hot. */
   translateNow(): TranslationRunner {
     this.program.cyclesAt(this.pc);
-    this.runner().warm();
+    this.runner().isEager = true;
+    this.runner().warm(0);
     return this.runner();
   }
 

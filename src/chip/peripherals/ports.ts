@@ -1,30 +1,10 @@
 import type { Backplane } from './control-registers';
 import { Source } from './interrupts';
-import { CLO_PIN, maskOf, PIN_COUNT, PORTS, valueOf, type Level, type Pin, type PinGroup, type PinMask } from '../pins';
+import { decodedModes, MODE_REGISTERS, ModeField } from './pin-modes';
+import { maskOf, PORTS, valueOf, type Level, type PinGroup, type PinMask } from '../pins';
 import type { ResetRegister } from '../profile/register-facts';
 
-const enum Mode {
-  Input = 0,
-  OpenDrain = 1,
-  PushPull = 2,
-  PullUp = 4,
-  Rising = 8,
-  Falling = 16,
-  Clock = 32,
-  Output = OpenDrain | PushPull | Clock,
-}
-
-// By the pin's two bits in its control register.
-const INTERRUPT_PORT = [Mode.Rising, Mode.PullUp | Mode.Falling, Mode.OpenDrain, Mode.OpenDrain | Mode.PullUp];
-const PUSH_PULL_PORT_2 = [Mode.Rising, Mode.PullUp | Mode.Falling, Mode.PushPull, Mode.OpenDrain | Mode.PullUp];
-const PORT_1 = [Mode.Input, Mode.PullUp, Mode.OpenDrain, Mode.OpenDrain | Mode.PullUp];
-const PORT_3 = [Mode.Input, Mode.Input, Mode.PushPull, Mode.OpenDrain];
-const PORT_3_CLO = [Mode.Input, Mode.Clock, Mode.PushPull, Mode.OpenDrain];
-const PORT_4 = [Mode.PullUp | Mode.Falling, Mode.OpenDrain | Mode.PullUp, Mode.OpenDrain, Mode.PushPull];
-
 export const DATA_REGISTERS = ['P0', 'P1', 'P2', 'P3', 'P4'] as const;
-/** Each serves four pins, in the order of the pin numbers. */
-const MODE_REGISTERS = ['P0CONL', 'P0CONH', 'P1CONL', 'P1CONH', 'P2CONL', 'P2CONH', 'P3CON', 'P4CON'] as const;
 
 function withValue(mask: PinMask, group: PinGroup, value: number): PinMask {
   return (mask & ~maskOf(group)) | ((value << group.first) & maskOf(group));
@@ -51,33 +31,31 @@ export class Ports {
   pushPull: PinMask = 0;
   /** @internal */
   clockOut: PinMask = 0;
+  /** @internal The pins that latch a rising edge, and a falling one. */
+  rising: PinMask = 0;
+  /** @internal */
+  falling: PinMask = 0;
   /** @internal */
   pending: PinMask = 0;
 
   private readonly modeRegisters = new Uint8Array(MODE_REGISTERS.length);
   private pullUpModes: PinMask = 0;
-  private rising: PinMask = 0;
-  private falling: PinMask = 0;
   private enabled: PinMask = 0;
   private clockPeriod = 0;
-  private readonly modeTables: Mode[][];
+  /** Kept in an object of its own, which saving and restoring a chip pass over. */
+  private readonly modes: { decoded: Int32Array };
+  private readonly readsLatch: boolean;
   private readonly maskedEdgesLatch: boolean;
 
   constructor(private readonly backplane: Backplane) {
     const { registers, profile } = backplane;
     this.maskedEdgesLatch = profile['ports.maskedEdgesLatch'];
-    const port2 = profile['ports.port2Output'] === 'push-pull' ? PUSH_PULL_PORT_2 : INTERRUPT_PORT;
-    this.modeTables = [INTERRUPT_PORT, INTERRUPT_PORT, PORT_1, PORT_1, port2, port2, PORT_3, PORT_4];
+    this.readsLatch = profile['ports.outputReads'] === 'latch';
+    this.modes = { decoded: decodedModes(profile) };
 
-    DATA_REGISTERS.forEach((name, index) => this.mapData(name, PORTS[index]));
+    DATA_REGISTERS.forEach((name, port) => this.mapData(name, port));
     MODE_REGISTERS.forEach((name, index) =>
-      registers.map(name, {
-        peek: () => this.modeRegisters[index],
-        write: (value) => {
-          this.modeRegisters[index] = value;
-          this.decodeModes();
-        },
-      }),
+      registers.map(name, { peek: () => this.modeRegisters[index], write: (value) => this.writeModes(index, value) }),
     );
     for (const port of [0, 2] as const) {
       const group = PORTS[port];
@@ -99,8 +77,8 @@ export class Ports {
   reset(): void {
     const valueAtReset = (name: ResetRegister): number => this.backplane.profile[`reset.${name}`];
     DATA_REGISTERS.forEach((name, index) => (this.latches = withValue(this.latches, PORTS[index], valueAtReset(name))));
-    this.modeRegisters.set(MODE_REGISTERS.map(valueAtReset));
-    this.decodeModes();
+    MODE_REGISTERS.forEach((name, index) => this.decodeModes(index, valueAtReset(name)));
+    this.drive();
     // After the modes, so that a line that they let go of leaves no edge pending.
     const port4 = valueAtReset('P4INTPND');
     this.enabled = valueAtReset('P0INT') | (valueAtReset('P2INT') << 16) | ((port4 >> 4) << 28);
@@ -126,15 +104,26 @@ export class Ports {
     return (level ? this.rising : this.falling) & this.enabled & ~this.pending;
   }
 
-  /** @internal The pins on which an edge to `level` would set a pending bit that is clear. */
-  wouldLatch(level: Level): PinMask {
-    return (level ? this.rising : this.falling) & (this.maskedEdgesLatch ? -1 : this.enabled) & ~this.pending;
+  /** @internal The pins whose pending bit is clear, and would be set by an edge of the kind that their mode selects. */
+  get mayLatch(): PinMask {
+    return (this.maskedEdgesLatch ? -1 : this.enabled) & ~this.pending;
   }
 
-  /** @internal Writes the data registers. */
-  setLatches(latches: PinMask): void {
-    this.latches = latches;
+  /** @internal */
+  writeData(port: number, value: number): void {
+    this.latches = withValue(this.latches, PORTS[port], value);
     this.drive();
+  }
+
+  /** @internal `index` is the register's place in `MODE_REGISTERS`. */
+  writeModes(index: number, value: number): void {
+    this.decodeModes(index, value);
+    this.drive();
+  }
+
+  /** @internal Tells `onRead` of a read of this port. */
+  noteRead(port: number): void {
+    this.onRead?.(maskOf(PORTS[port]) & (this.readsLatch ? ~this.outputs : -1));
   }
 
   /** The period of the clock that CLO would carry, or 0 while the oscillator stands. */
@@ -143,20 +132,18 @@ export class Ports {
     this.drive();
   }
 
-  private mapData(name: (typeof DATA_REGISTERS)[number], group: PinGroup): void {
-    const readsLatch = this.backplane.profile['ports.outputReads'] === 'latch';
-    const pins = maskOf(group);
+  private mapData(name: (typeof DATA_REGISTERS)[number], port: number): void {
     const peek = (): number => {
-      const latched = readsLatch ? this.outputs : 0;
-      return valueOf((this.latches & latched) | (this.levels & ~latched), group);
+      const latched = this.readsLatch ? this.outputs : 0;
+      return valueOf((this.latches & latched) | (this.levels & ~latched), PORTS[port]);
     };
     this.backplane.registers.map(name, {
       peek,
       read: () => {
-        this.onRead?.(readsLatch ? pins & ~this.outputs : pins);
+        this.noteRead(port);
         return peek();
       },
-      write: (value) => this.setLatches(withValue(this.latches, group, value)),
+      write: (value) => this.writeData(port, value),
       steadyFor: () => (this.onRead === null ? Infinity : 0),
     });
   }
@@ -172,23 +159,17 @@ export class Ports {
     this.backplane.interrupts.request(Source.Ports, (this.pending & this.enabled) !== 0);
   }
 
-  private modeOf(pin: Pin): Mode {
-    const table = pin === CLO_PIN ? PORT_3_CLO : this.modeTables[pin >> 2];
-    return table[(this.modeRegisters[pin >> 2] >> (2 * (pin & 3))) & 3];
-  }
-
-  private decodeModes(): void {
-    this.outputs = this.pushPull = this.pullUpModes = this.rising = this.falling = this.clockOut = 0;
-    for (let pin = 0; pin < PIN_COUNT; pin++) {
-      const mode = this.modeOf(pin);
-      if (mode & Mode.Output) this.outputs |= 1 << pin;
-      if (mode & Mode.PushPull) this.pushPull |= 1 << pin;
-      if (mode & Mode.PullUp) this.pullUpModes |= 1 << pin;
-      if (mode & Mode.Rising) this.rising |= 1 << pin;
-      if (mode & Mode.Falling) this.falling |= 1 << pin;
-      if (mode & Mode.Clock) this.clockOut |= 1 << pin;
-    }
-    this.drive();
+  private decodeModes(index: number, value: number): void {
+    const decoded = this.modes.decoded[(index << 8) | value];
+    const first = 4 * index;
+    const others = ~(0xf << first);
+    this.modeRegisters[index] = value;
+    this.outputs = (this.outputs & others) | (((decoded >> ModeField.Output) & 0xf) << first);
+    this.pushPull = (this.pushPull & others) | (((decoded >> ModeField.PushPull) & 0xf) << first);
+    this.pullUpModes = (this.pullUpModes & others) | (((decoded >> ModeField.PullUp) & 0xf) << first);
+    this.rising = (this.rising & others) | (((decoded >> ModeField.Rising) & 0xf) << first);
+    this.falling = (this.falling & others) | (((decoded >> ModeField.Falling) & 0xf) << first);
+    this.clockOut = (this.clockOut & others) | (((decoded >> ModeField.Clock) & 0xf) << first);
   }
 
   private drive(): void {

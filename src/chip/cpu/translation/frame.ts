@@ -8,7 +8,7 @@ import {
   equal,
   load16,
   load32,
-  local,
+  locals,
   set,
   shiftLeft,
   store16,
@@ -21,13 +21,10 @@ import {
 import { At } from './workspace';
 
 /**
- * `run(base, pc)` gives the address of the first instruction that it did not run. `left` counts the CPU clocks to the
+ * `run(base, pc)` gives the address of the first instruction that it did not run. `left` counts the ticks to the
  * next look at interrupts, and `beyond` those from there to the end of the run.
  */
-export const [base, pc, left, beyond, flags, current, pointer, first, second, result] = Array.from(
-  { length: 10 },
-  (_, index) => local(index),
-);
+export const [base, pc, left, beyond, flags, current, pointer, first, second, result] = locals(10);
 export const PARAMETERS = 2;
 export const VARIABLES = 8;
 export const now = add(left, beyond);
@@ -41,11 +38,13 @@ export interface HostCalls {
   probe(instruction: number, now: number, flags: number): number;
   /** Gives the stimuli up to the moment `until`. Unlike the others it answers 1 if the run must end, and otherwise 0. */
   stimulate(instruction: number, now: number, flags: number, until: number): number;
+  /** Makes room in the log of the ports. Its answer means nothing. */
+  emptyLog(now: number): number;
 }
-export const IMPORTS: Record<keyof HostCalls, number> = { read: 4, write: 5, probe: 3, stimulate: 4 };
+export const IMPORTS: Record<keyof HostCalls, number> = { read: 4, write: 5, probe: 3, stimulate: 4, emptyLog: 1 };
 
 /** The translation's other functions, in their order. Each takes `base` first. */
-const HELPER_NAMES = ['drive'] as const;
+export const HELPER_NAMES = ['log', 'settle', 'setLatches', 'setModes'] as const;
 export type HelperName = (typeof HELPER_NAMES)[number];
 
 export function callHelper(name: HelperName, ...values: Value[]): Code[] {
@@ -60,9 +59,11 @@ export const placeOf = (table: At, register: number): number => table + 4 * (reg
 /** Makes it this moment, with a look at interrupts before the next instruction. */
 export const lookAgain = (moment: Value = now): Code => [set(beyond, moment), set(left, 0)];
 
-export function askHost(name: keyof HostCalls, ...values: Value[]): Code[] {
-  return call(Object.keys(IMPORTS).indexOf(name), current, now, flags, ...values);
+export function callImport(name: keyof HostCalls, ...values: Value[]): Code[] {
+  return call(Object.keys(IMPORTS).indexOf(name), ...values);
 }
+
+export const askHost = (name: keyof HostCalls, ...values: Value[]): Code[] => callImport(name, current, now, flags, ...values);
 
 const callHost = (name: keyof HostCalls, ...values: Value[]): Code => lookAgain(askHost(name, ...values));
 

@@ -42,6 +42,7 @@ import {
   multiply,
   or,
   set,
+  shiftLeft,
   shiftRight,
   subtract,
   when,
@@ -62,7 +63,7 @@ export class InterruptCode {
   private readonly setPending: Code;
   private readonly requested: Code[];
 
-  constructor(private readonly program: Program) {
+  constructor(private readonly program: Program, private readonly shift: number) {
     this.timerControl = program.profile['address.T0CON'];
     this.controlPlace = placeOf(At.Values, this.timerControl);
     this.pending = and(word(this.controlPlace), 1);
@@ -70,7 +71,7 @@ export class InterruptCode {
     this.requested = or(word(At.Requests), and(this.pending, word(At.TimerRequests)));
   }
 
-  /** Between two instructions: enters an interrupt that is due, and sets `left` to the clocks until the next look. */
+  /** Between two instructions: enters an interrupt that is due, and sets `left` to the ticks until the next look. */
   look(): Code {
     const { pending, setPending } = this;
     const [clocks, room] = [first, second];
@@ -80,7 +81,7 @@ export class InterruptCode {
       when(atMost(beyond, stimulus), leaveIf(askHost('stimulate', beyond))),
       when(atMost(beyond, match), setPending),
       when(enabled, when(this.requested, this.enter(), branch('look'))),
-      set(clocks, load8(add(base, pc), At.Clocks)),
+      set(clocks, shiftLeft(load8(add(base, pc), At.Clocks), this.shift)),
       leaveIf(greater(clocks, beyond)),
       set(room, beyond),
       when(and(xor(pending, 1), greater(match, 0)), set(room, subtract(beyond, match))),
@@ -176,7 +177,7 @@ export class InterruptCode {
       setCell(stack, flags),
       setStack(stack),
       setWord(At.InterruptsEnabled, 0),
-      set(beyond, subtract(beyond, profile['cycles.interrupt'])),
+      set(beyond, subtract(beyond, profile['cycles.interrupt'] << this.shift)),
       set(pc, vector),
     ];
   }

@@ -1,11 +1,13 @@
 /**
- * Reads and writes of the ports. The translation works out the levels that `Circuit.settle` will come to, and logs the
- * write for the chip to make later. A write that anything must hear of at once goes to the chip.
+ * Accesses to the ports. The translation works out the levels that `Circuit.settle` will come to, and logs the access for
+ * the chip to make later. A write that anything must hear of at once goes to the chip.
  */
+import { MODE_REGISTERS, ModeField } from '../../peripherals/pin-modes';
 import { DATA_REGISTERS } from '../../peripherals/ports';
-import { maskOf, PORTS, type PinGroup } from '../../pins';
+import { maskOf, PORTS } from '../../pins';
 import type { ChipProfile } from '../../profile/profile';
-import { callHelper, current, hostWrite, now, readControl, setWord, word, base, type HelperName } from './frame';
+import { base, callHelper, callImport, current, hostWrite, now, placeOf, readControl, setWord, word } from './frame';
+import type { HelperName } from './frame';
 import {
   add,
   and,
@@ -14,12 +16,12 @@ import {
   beginLoop,
   branch,
   branchIf,
+  drop,
   end,
   equal,
   greater,
-  less,
   load32,
-  local,
+  locals,
   or,
   returnIf,
   set,
@@ -34,16 +36,31 @@ import {
   type FunctionParts,
   type Value,
 } from './wasm';
-import { At, LOG_ENTRY_BYTES, MAX_LOG_ENTRIES, PinMode } from './workspace';
+import { Access, At, LOG_BYTES, LOG_ENTRY_BYTES, PinMode } from './workspace';
 
 const not = (value: Value): Code[] => xor(value, -1);
-const watchedUntil = (port: number): number => At.WatchedUntil + 4 * port;
+const isMode = (mode: PinMode): Code[] => equal(word(At.PinMode), mode);
+const entryOf = (access: Access, index: number, value: Value): Code[] =>
+  or(shiftLeft(current, 16), access | (index << 8), value);
 
-/** `drive(base, latches, now, current)` gives 0 if the chip must make the write. */
-function driveFunction(): FunctionParts {
-  const [, latches, moment, address, low, high, levels, changed, place, net] = Array.from({ length: 10 }, (_, index) =>
-    local(index),
-  );
+/** `log(base, now, entry)` gives 1. */
+function logFunction(): FunctionParts {
+  const [, moment, entry, place] = locals(4);
+  const body = [
+    when(atLeast(word(At.LogBytes), LOG_BYTES), drop(callImport('emptyLog', moment))),
+    set(place, add(base, word(At.LogBytes))),
+    store32(place, At.Log, moment),
+    store32(place, At.Log + 4, entry),
+    setWord(At.LogBytes, add(word(At.LogBytes), LOG_ENTRY_BYTES)),
+    or(1),
+  ];
+  return { parameters: 3, variables: 1, body };
+}
+
+/** `settle(base, now, latches, outputs, pushPull, pullUps, rising, falling)` gives 0 if the chip must hear of it at once. */
+function settleFunction(): FunctionParts {
+  const [, moment, latches, outputs, pushPull, pulled, rising, falling, low, high, levels, place, net] = locals(13);
+  const [outsideLow, outsideHigh, changed] = [word(At.OutsideLow), word(At.OutsideHigh), net];
   const spread = [
     set(place, word(At.NetBytes)),
     beginBlock('spread'),
@@ -51,52 +68,85 @@ function driveFunction(): FunctionParts {
     branchIf('spread', equal(place, 0)),
     set(place, subtract(place, 4)),
     set(net, load32(add(base, place), At.Nets)),
-    [low, high].map((pins) => when(and(net, pins), set(pins, or(pins, net)))),
+    [low, high, pulled].map((pins) => when(and(net, pins), set(pins, or(pins, net)))),
     branch('net'),
     end,
     end,
   ];
-  const contended = and(or(low, word(At.OutsideLow)), or(high, word(At.OutsideHigh)));
-  const heeded = or(and(levels, word(At.HeededHigh)), and(not(levels), word(At.HeededLow)));
-  const watchRisingLines = [
-    set(changed, and(changed, levels, not(high), word(At.PulledOnly))),
-    when(
-      changed,
-      PORTS.map((group, port) =>
-        when(and(changed, maskOf(group)), setWord(watchedUntil(port), subtract(moment, word(At.RiseClocks)))),
-      ),
-    ),
-  ];
+  const latched = and(or(and(levels, rising), and(not(levels), falling)), word(At.MayLatch));
+  const contended = and(or(low, outsideLow), or(high, outsideHigh));
   const body = [
-    returnIf(equal(word(At.PinMode), PinMode.Watched), 0),
-    returnIf(equal(latches, word(At.Latches)), 1),
-    returnIf(less(word(At.PinMode), PinMode.Logged), 0),
-    returnIf(atLeast(word(At.LogBytes), MAX_LOG_ENTRIES * LOG_ENTRY_BYTES), 0),
-    set(low, or(and(word(At.Outputs), not(latches)), word(At.ClockOut))),
-    set(high, and(word(At.PushPull), latches)),
+    set(low, or(and(outputs, not(latches)), word(At.ClockOut))),
+    set(high, and(pushPull, latches)),
+    set(pulled, or(pulled, word(At.OutsidePullUps))),
     spread,
-    set(levels, and(not(low), or(high, word(At.Resting)))),
+    set(levels, and(not(low), or(high, and(not(outsideLow), or(outsideHigh, pulled, word(At.FloatingLevels)))))),
     set(changed, xor(levels, word(At.Levels))),
-    returnIf(or(and(changed, heeded), xor(contended, word(At.Contended))), 0),
-    setWord(At.Latches, latches),
+    returnIf(or(and(changed, or(latched, word(At.Heeded))), xor(contended, word(At.Contended))), 0),
     setWord(At.Levels, levels),
-    watchRisingLines,
-    set(place, add(base, word(At.LogBytes))),
-    [moment, address, latches].map((value, index) => store32(place, At.Log + 4 * index, value)),
-    setWord(At.LogBytes, add(word(At.LogBytes), LOG_ENTRY_BYTES)),
+    when(and(changed, levels, not(high)), setWord(At.WatchedUntil, subtract(moment, word(At.RiseTicks)))),
     or(1),
   ];
-  return { parameters: 4, variables: 6, body };
+  return { parameters: 8, variables: 5, body };
 }
 
-export const HELPERS: Record<HelperName, FunctionParts> = { drive: driveFunction() };
+/** The words that a mode register changes, in the order in which `settle` takes them. */
+const MODE_WORDS: [At, ModeField][] = [
+  [At.Outputs, ModeField.Output],
+  [At.PushPull, ModeField.PushPull],
+  [At.PullUps, ModeField.PullUp],
+  [At.Rising, ModeField.Rising],
+  [At.Falling, ModeField.Falling],
+];
 
+/** `setLatches(base, now, entry, latches)` gives 0 if the chip must make the write. */
+function latchesFunction(): FunctionParts {
+  const [, moment, entry, latches] = locals(4);
+  const body = [
+    returnIf(isMode(PinMode.Watched), 0),
+    returnIf(equal(latches, word(At.Latches)), 1),
+    returnIf(isMode(PinMode.Heard), 0),
+    returnIf(equal(callHelper('settle', moment, latches, ...MODE_WORDS.map(([place]) => word(place))), 0), 0),
+    setWord(At.Latches, latches),
+    callHelper('log', moment, entry),
+  ];
+  return { parameters: 4, variables: 0, body };
+}
+
+/** `setModes(base, now, entry)` does the same for a mode register. */
+function modesFunction(): FunctionParts {
+  const [, moment, entry, decoded, first, ...masks] = locals(5 + MODE_WORDS.length);
+  const withField = (place: At, field: ModeField): Code[] =>
+    or(and(word(place), not(shiftLeft(0xf, first))), shiftLeft(and(shiftRight(decoded, field), 0xf), first));
+  const body = [
+    returnIf(equal(isMode(PinMode.Logged), 0), 0),
+    set(decoded, load32(add(base, shiftLeft(and(entry, 0x7ff), 2)), At.DecodedModes)),
+    set(first, and(shiftRight(entry, 6), 0x1c)),
+    returnIf(xor(withField(At.ClockOut, ModeField.Clock), word(At.ClockOut)), 0),
+    MODE_WORDS.map(([place, field], index) => set(masks[index], withField(place, field))),
+    returnIf(equal(callHelper('settle', moment, word(At.Latches), ...masks), 0), 0),
+    MODE_WORDS.map(([place], index) => setWord(place, masks[index])),
+    callHelper('log', moment, entry),
+  ];
+  return { parameters: 3, variables: 2 + MODE_WORDS.length, body };
+}
+
+export const HELPERS: Record<HelperName, FunctionParts> = {
+  log: logFunction(),
+  settle: settleFunction(),
+  setLatches: latchesFunction(),
+  setModes: modesFunction(),
+};
+
+/** Each method gives nothing for a register that is not its concern. */
 export class PinCode {
-  private readonly addresses: number[];
+  private readonly dataRegisters: number[];
+  private readonly modeRegisters: number[];
   private readonly seen: Code[];
 
   constructor(profile: ChipProfile) {
-    this.addresses = DATA_REGISTERS.map((name) => profile[`address.${name}`]);
+    this.dataRegisters = DATA_REGISTERS.map((name) => profile[`address.${name}`]);
+    this.modeRegisters = MODE_REGISTERS.map((name) => profile[`address.${name}`]);
     const outputs = word(At.Outputs);
     this.seen =
       profile['ports.outputReads'] === 'latch'
@@ -105,21 +155,31 @@ export class PinCode {
   }
 
   read(register: number, into: Code[]): Code | undefined {
-    const port = this.addresses.indexOf(register);
+    const port = this.dataRegisters.indexOf(register);
     if (port < 0) return undefined;
     const { first, width } = PORTS[port];
-    return whenElse(
-      greater(now, word(watchedUntil(port))),
-      readControl(register, into),
+    return [
+      beginBlock('read'),
+      when(
+        greater(now, word(At.WatchedUntil)),
+        when(equal(isMode(PinMode.Logged), 0), readControl(register, into), branch('read')),
+        drop(callHelper('log', now, entryOf(Access.Read, port, 0))),
+      ),
       set(into, and(shiftRight(this.seen, first), (1 << width) - 1)),
-    );
+      end,
+    ];
   }
 
   write(register: number, value: Value): Code | undefined {
-    const group: PinGroup | undefined = PORTS[this.addresses.indexOf(register)];
-    if (!group) return undefined;
-    const pins = maskOf(group);
-    const latches = or(and(word(At.Latches), ~pins), and(shiftLeft(value, group.first), pins));
-    return when(equal(callHelper('drive', latches, now, current), 0), hostWrite(register, value));
+    const [port, modes] = [this.dataRegisters.indexOf(register), this.modeRegisters.indexOf(register)];
+    if (modes >= 0) {
+      const isDone = callHelper('setModes', now, entryOf(Access.Modes, modes, value));
+      return whenElse(isDone, setWord(placeOf(At.Values, register), value), hostWrite(register, value));
+    }
+    if (port < 0) return undefined;
+    const pins = maskOf(PORTS[port]);
+    const latches = or(and(word(At.Latches), ~pins), and(shiftLeft(value, PORTS[port].first), pins));
+    const isDone = callHelper('setLatches', now, entryOf(Access.Data, port, value), latches);
+    return when(equal(isDone, 0), hostWrite(register, value));
   }
 }

@@ -20,7 +20,7 @@ export class RegisterCache {
     private readonly timerControl: number,
   ) {
     words.fill(LONG_AGO, At.StaleFrom >> 2, At.Deferrable >> 2);
-    words.fill(NONE, At.Deferrable >> 2);
+    words.fill(NONE, At.Deferrable >> 2, At.PinMode >> 2);
     this.written = [timerControl];
   }
 

@@ -1,10 +1,11 @@
 import type { Backplane } from '../../peripherals/control-registers';
 import { Source } from '../../peripherals/interrupts';
+import { decodedModes } from '../../peripherals/pin-modes';
 import type { Core, Surroundings } from '../core';
 import type { HostCalls } from './frame';
 import { PinLog } from './pin-log';
 import { RegisterCache } from './register-cache';
-import { translationOf, type Entry, type Translation } from './translations';
+import { translationsOf, type Entry, type Translation } from './translations';
 import { WaitLoops } from './wait-loops';
 import { At, LONG_AGO, NEVER, type Workspace } from './workspace';
 
@@ -17,6 +18,7 @@ const HOST_CALLS: HostCalls = {
   write: (instruction, now, flags, register, value) => running.write(instruction, now, flags, register, value),
   probe: (instruction, now, flags) => running.probe(instruction, now, flags),
   stimulate: (instruction, now, flags, until) => running.stimulate(instruction, now, flags, until),
+  emptyLog: (now) => running.emptyLog(now),
 };
 
 function makeCurrent(runner: TranslationRunner): void {
@@ -25,9 +27,11 @@ function makeCurrent(runner: TranslationRunner): void {
 
 /** Runs one chip's CPU in the translation of its firmware. Between two runs, all of the chip's state is in the chip. */
 export class TranslationRunner implements HostCalls {
-  translatedClocks = 0;
+  translatedCycles = 0;
+  /** Whether it translates without waiting for the firmware to be hot. */
+  isEager = false;
   readonly waitLoops: WaitLoops;
-  private readonly translation: Translation;
+  private readonly translations: Translation[];
   private readonly words: Int32Array;
   private readonly clocks: Uint8Array;
   private readonly cache: RegisterCache;
@@ -35,7 +39,8 @@ export class TranslationRunner implements HostCalls {
   /** False with a profile whose timing the translation's interrupts do not follow. */
   private readonly canKeepTimer: boolean;
   private entry: Entry | undefined = undefined;
-  private shift = 0;
+  /** The CPU clock that `entry` is for. */
+  private shift = -1;
   /** True while a stimulus is given with only a part of the chip up to date, and once that has ended the run. */
   private isStimulating = false;
   private hasHandedOver = false;
@@ -52,24 +57,25 @@ export class TranslationRunner implements HostCalls {
     const { buffer, base } = workspace;
     const { rom, profile } = cpu.program;
     new Uint8Array(buffer, base + At.Rom).set(rom);
-    this.words = new Int32Array(buffer, base, At.Rom >> 2);
+    new Int32Array(buffer, base + At.DecodedModes).set(decodedModes(profile));
+    this.words = new Int32Array(buffer, base, At.DecodedModes >> 2);
     this.clocks = new Uint8Array(buffer, base + At.Clocks, rom.length);
     this.cache = new RegisterCache(this.words, backplane.registers, profile['address.T0CON']);
     this.pins = new PinLog(this.words, backplane, surroundings.ports, surroundings.circuit);
     this.waitLoops = new WaitLoops(this.words);
-    this.translation = translationOf(cpu.program);
+    this.translations = translationsOf(cpu.program);
     this.canKeepTimer = !profile['interrupt.delayAfterEi'] && !cpu.program.jumpsSaveTime;
   }
 
-  /** Notes clocks that were interpreted for want of a translation. With none given, translates at once. */
-  warm(clocks?: number): void {
-    this.translation.warm(this.cpu.program, clocks);
-    const entry = this.translation.entryFor(this.workspace.memory!, HOST_CALLS);
-    if (entry !== this.entry) this.clocks.set(this.translation.clocks);
-    this.entry = entry;
+  /** Notes clocks that were interpreted for want of a translation. */
+  warm(clocks: number): void {
+    this.translations[this.backplane.clock.cpuShift].warm(this.cpu.program, clocks);
+    this.takeTranslation();
   }
 
+  /** Whether there is a translation for the present CPU clock. */
   get isReady(): boolean {
+    if (this.shift !== this.backplane.clock.cpuShift) this.takeTranslation();
     return this.entry !== undefined;
   }
 
@@ -82,7 +88,6 @@ export class TranslationRunner implements HostCalls {
     const { cpu, words } = this;
     const { clock } = this.backplane;
     const start = cpu.time;
-    this.shift = clock.cpuShift;
     const now = this.takeState(start, end);
     words[At.Now >> 2] = now;
     words[At.Current >> 2] = cpu.current;
@@ -100,15 +105,15 @@ export class TranslationRunner implements HostCalls {
     // A jump or an interrupt's entry may have taken the CPU past the end.
     clock.now = stimuli.reached(this.tickOf(ended > 0 ? ended : 0));
     timer.ringIfBefore(clock.now + 1);
-    this.translatedClocks += (cpu.time - start) >> this.shift;
+    this.translatedCycles += cpu.time - start;
   }
 
   read(instruction: number, now: number, flags: number, register: number): number {
     const { cache } = this;
     const { registers } = this.backplane;
+    if (!this.pins.isEmpty) this.emptyLog(now);
     this.setClock(now);
-    // The translation changes the levels by itself, so a port's value serves one read.
-    const ticks = this.pins.keeps(register) ? 0 : registers.steadyFor(register);
+    const ticks = registers.steadyFor(register);
     if (ticks === Infinity) {
       cache.setValue(register, registers.peek(register), NEVER);
     } else if (ticks > 0) {
@@ -117,7 +122,7 @@ export class TranslationRunner implements HostCalls {
       cache.catchUp(this.setClock);
       cache.reviewWrites(false);
       this.setClock(now);
-      cache.setValue(register, registers.peek(register), now - ((ticks - 1) >> this.shift) - 1);
+      cache.setValue(register, registers.peek(register), now - ticks);
     } else {
       this.beginAccess(instruction, now, flags);
       const value = registers.read(register);
@@ -149,7 +154,6 @@ export class TranslationRunner implements HostCalls {
     const { clock, interrupts } = this.backplane;
     const { stimuli, ports } = this.surroundings;
     const { pending } = ports;
-    this.waitLoops.disturb(now);
     pins.catchUp(end, cpu);
     cpu.current = instruction;
     cpu.flags = flags;
@@ -166,6 +170,7 @@ export class TranslationRunner implements HostCalls {
     }
     this.isStimulating = false;
     this.takeNextStimulus();
+    this.waitLoops.expect(now, words[At.Stimulus >> 2]);
     pins.takeCircuit();
     if (ports.pending === pending) return 0;
     words[At.Requests >> 2] = interrupts.requests & ~Source.Timer;
@@ -186,13 +191,27 @@ export class TranslationRunner implements HostCalls {
     timer.ringIfBefore(stimuli.last + 1);
   }
 
+  emptyLog(now: number): number {
+    this.waitLoops.disturb(now);
+    this.pins.catchUp(this.end, this.cpu);
+    return 0;
+  }
+
+  private takeTranslation(): void {
+    const translation = this.translations[(this.shift = this.backplane.clock.cpuShift)];
+    if (this.isEager && !translation.exists) translation.warm(this.cpu.program);
+    const entry = translation.entryFor(this.workspace.memory!, HOST_CALLS);
+    if (entry !== this.entry) this.clocks.set(translation.clocks);
+    this.entry = entry;
+  }
+
   private takeNextStimulus(): void {
     const moment = this.end - this.surroundings.stimuli.next;
     this.words[At.Stimulus >> 2] = moment > 0 ? moment : NEVER;
   }
 
   private tickOf(moment: number): number {
-    return this.end - (moment << this.shift);
+    return this.end - moment;
   }
 
   /** Brings the chip up to date for an access that listeners may hear. */
@@ -211,7 +230,7 @@ export class TranslationRunner implements HostCalls {
     const { clock, registers } = this.backplane;
     // Most accesses are to a port, and leave the timers and the end of the run alone.
     const isPlain = !clock.watch.alarmWasSet && !registers.wasPoked && registers.onAccess === null;
-    if (isPlain && cpu.budget === before << this.shift && !surroundings.isObserved()) {
+    if (isPlain && cpu.budget === before && !surroundings.isObserved()) {
       const wasOn = this.pins.isOn;
       this.pins.take(before);
       this.takeCpuState(this.words[At.KeepsTimer >> 2] !== 0);
@@ -226,19 +245,18 @@ export class TranslationRunner implements HostCalls {
 
   /** Gives the present moment, which is at the tick `time`. */
   private takeState(time: number, latestEnd: number): number {
-    const { words, shift, cache } = this;
+    const { words, cache } = this;
     const { clock, registers } = this.backplane;
     const { timer, stimuli, circuit } = this.surroundings;
     const keepsTimer =
       this.canKeepTimer &&
-      shift === 0 &&
       registers.onAccess === null &&
       timer.isRegular &&
       !this.surroundings.isObserved();
     const alarm = keepsTimer ? timer.nextOtherAlarm : clock.nextAlarm;
     const stimulus = keepsTimer && circuit.mayHearLate ? Infinity : stimuli.next;
-    const now = Math.max(0, Math.min(alarm, stimulus, latestEnd) - time) >> shift;
-    this.end = time + (now << shift);
+    const now = Math.max(0, Math.min(alarm, stimulus, latestEnd) - time) | 0;
+    this.end = time + now;
 
     // Unless the translation gives the stimuli, the next is at or after the end.
     this.takeNextStimulus();
@@ -270,7 +288,7 @@ export class TranslationRunner implements HostCalls {
     const { cpu, words } = this;
     this.pins.catchUp(this.end, cpu);
     cpu.current = instruction;
-    cpu.setSlice(this.end, now << this.shift);
+    cpu.setSlice(this.end, now);
     cpu.flags = flags;
     cpu.sp = words[At.Stack >> 2] & 0xff;
     this.backplane.interrupts.enabled = words[At.InterruptsEnabled >> 2] !== 0;

@@ -16,6 +16,7 @@ import {
   current,
   first,
   flags,
+  HELPER_NAMES,
   IMPORTS,
   left,
   PARAMETERS,
@@ -139,9 +140,19 @@ function instructionCode(
   ];
 }
 
-/** Each instruction follows the end of a block with its address, so a jump forwards is a branch out of that block. */
-export function translate(program: Program, listing: Listing): Uint8Array {
-  const [interrupts, pins] = [new InterruptCode(program), new PinCode(program.profile)];
+/** The same instruction with its times in oscillator ticks. */
+function inTicks(instruction: Instruction, shift: number): Instruction {
+  const { op, cycles, source } = instruction;
+  return { ...instruction, cycles: cycles << shift, source: op === Op.Jump ? ((source - 128) << shift) + 128 : source };
+}
+
+/**
+ * Each instruction follows the end of a block with its address, so a jump forwards is a branch out of that block. The
+ * translation holds for one `shift` of the CPU clock.
+ */
+export function translate(program: Program, found: Listing, shift: number): Uint8Array {
+  const listing = new Map([...found].map(([address, instruction]) => [address, inTicks(instruction, shift)]));
+  const [interrupts, pins] = [new InterruptCode(program, shift), new PinCode(program.profile)];
   const controls: ControlCode = {
     read: (register, into) => pins.read(register, into) ?? readControl(register, into),
     write: (register, value) =>
@@ -176,5 +187,5 @@ export function translate(program: Program, listing: Listing): Uint8Array {
     state.map(([variable, place]) => setWord(place, variable)),
     pc,
   ];
-  return encodeModule(IMPORTS, [...Object.values(HELPERS), { parameters: PARAMETERS, variables: VARIABLES, body }]);
+  return encodeModule(IMPORTS, [...HELPER_NAMES.map((name) => HELPERS[name]), { parameters: PARAMETERS, variables: VARIABLES, body }]);
 }

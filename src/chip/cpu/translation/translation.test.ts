@@ -37,7 +37,7 @@ test.each([...TWO.map((name) => `${name} R2,R1`), ...ONE.map((name) => `${name} 
       return [chip.state, chip.peek(0xc4), chip.peek(0xc5), chip.peek(0xc6)];
     });
     expect(sums[0]).toEqual(['stop', ...sums[1].slice(1)]);
-    expect(runner.translatedClocks).toBeGreaterThan(512 * 16 * 70);
+    expect(runner.translatedCycles).toBeGreaterThan(512 * 16 * 70);
   },
 );
 
@@ -56,9 +56,9 @@ test('firmware is translated once it is hot, also code that only a jump through 
   const chip = new Chip(rom);
   for (const level of [0, 1]) {
     chip.circuit.drive(16, level);
-    const before = chip.cpu.speed.runner?.translatedClocks ?? 0;
+    const before = chip.cpu.speed.runner?.translatedCycles ?? 0;
     chip.run(20_000_000);
-    expect(chip.cpu.speed.runner.translatedClocks - before).toBeGreaterThan(10_000_000);
+    expect(chip.cpu.speed.runner.translatedCycles - before).toBeGreaterThan(10_000_000);
   }
 });
 
@@ -85,5 +85,5 @@ test('a repeated write to a port takes effect when a listener has changed that p
   };
   chip.run(10_000);
   expect([...found]).toEqual([0x0f]);
-  expect(runner.translatedClocks).toBeGreaterThan(5000);
+  expect(runner.translatedCycles).toBeGreaterThan(5000);
 });

@@ -4,9 +4,9 @@ import { At } from './workspace';
 const RAM_WORDS = CONTROL_REGISTERS / 2;
 /** What a turn must leave as it was, besides RAM and FLAGS. */
 const OTHER_WORDS = [At.Stack, At.InterruptsEnabled, At.Match, At.LogBytes].map((place) => place >> 2);
-/** CPU clocks between two looks. They grow while the firmware is busy, so that looking costs it next to nothing. */
+/** Ticks between two looks. They grow while the firmware is busy, so that looking costs it next to nothing. */
 const [MIN_PAUSE, MAX_PAUSE] = [64, 32_768];
-/** In CPU clocks. A shorter wait is run through more quickly than it is found. */
+/** In ticks. A shorter wait is run through more quickly than it is found. */
 const MIN_WAIT = 6000;
 /** Of other loops within the one that is watched. */
 const MAX_INNER_JUMPS = 8;
@@ -16,7 +16,7 @@ const MAX_INNER_JUMPS = 8;
  * the CPU that can change or be changed, every turn until the next event does the same. Those are passed over.
  */
 export class WaitLoops {
-  skippedClocks = 0;
+  skippedCycles = 0;
   /** Tests lower it. */
   minWait = MIN_WAIT;
   private readonly ram = new Int32Array(RAM_WORDS);
@@ -56,6 +56,12 @@ export class WaitLoops {
     this.words[At.ProbeFrom >> 2] = now - this.pause;
   }
 
+  /** After a stimulus. There is no need to look before the next, at `until`, if that is near. */
+  expect(now: number, until: number): void {
+    this.disturb(now);
+    if (now - until < this.minWait) this.words[At.ProbeFrom >> 2] = until - MIN_PAUSE;
+  }
+
   /** At a backward jump that was taken. Nothing outside the CPU happens before `until`. Gives the moment after any skip. */
   probe(jump: number, now: number, flags: number, until: number): number {
     if (this.jump < 0 && now - until < this.minWait) {
@@ -93,7 +99,7 @@ export class WaitLoops {
   private skip(now: number): number {
     const turn = this.began - now;
     const skipped = Math.max(0, (((now - this.until) / turn) | 0) - 1) * turn;
-    this.skippedClocks += skipped;
+    this.skippedCycles += skipped;
     this.jump = -1;
     this.pause = MIN_PAUSE;
     this.words[At.ProbeFrom >> 2] = this.until - MIN_PAUSE;

@@ -46,9 +46,11 @@ export const xor = operator(0x73);
 export const shiftLeft = operator(0x74);
 export const shiftRight = operator(0x75);
 
-export const local = (index: number): Code[] => [0x20, index];
-/** `variable` is what `local` gave. */
+/** A function's parameters, and then its variables. */
+export const locals = (count: number): Code[][] => Array.from({ length: count }, (_, index) => [0x20, index]);
+/** `variable` is one that `locals` gave. */
 export const set = (variable: readonly Code[], value: Value): Code => [push(value), 0x21, variable[1]];
+export const drop = (value: Value): Code => [push(value), 0x1a];
 export const call = (index: number, ...values: Value[]): Code[] => [values.map(push), 0x10, index];
 
 export const load8 = (address: Value, offset: number): Code[] => [push(address), 0x2d, 0, unsigned(offset)];

@@ -6,8 +6,8 @@ export const enum At {
   /** The register file, and then the immediates: 16 bits each. */
   Cells = 0,
   /**
-   * Then words of 32 bits, which pass the chip's state in and out of a translation. A moment is given as the CPU clocks
-   * that are left of the run at that moment, so a later one is a smaller number.
+   * Then words of 32 bits, which pass the chip's state in and out of a translation. A moment is given as the oscillator
+   * ticks that are left of the run at that moment, so a later one is a smaller number.
    */
   Now = 0x400,
   Flags = 0x404,
@@ -42,31 +42,42 @@ export const enum At {
   Levels = 0x748,
   Outputs = 0x74c,
   PushPull = 0x750,
-  ClockOut = 0x754,
-  OutsideLow = 0x758,
-  OutsideHigh = 0x75c,
-  PulledOnly = 0x760,
-  Resting = 0x764,
-  Contended = 0x768,
-  /** The pins whose change to that level the chip must hear of at once. */
-  HeededHigh = 0x76c,
-  HeededLow = 0x770,
-  /** For how long after a line was let go the chip must hear of a read of its port, and for each port until when. */
-  RiseClocks = 0x774,
-  WatchedUntil = 0x778,
+  PullUps = 0x754,
+  Rising = 0x758,
+  Falling = 0x75c,
+  ClockOut = 0x760,
+  MayLatch = 0x764,
+  OutsidePullUps = 0x768,
+  /** These three hold for whole nets. */
+  OutsideLow = 0x76c,
+  OutsideHigh = 0x770,
+  FloatingLevels = 0x774,
+  Contended = 0x778,
+  Heeded = 0x77c,
+  /** For how long after a line was let go the chip must be told of reads, and until when that is. */
+  RiseTicks = 0x780,
+  WatchedUntil = 0x784,
   /** How much is in use of the two lists that follow. */
-  NetBytes = 0x78c,
-  LogBytes = 0x790,
+  NetBytes = 0x788,
+  LogBytes = 0x78c,
   Nets = 0x7c0,
-  /** Writes to the ports that the chip has yet to make: the moment, the instruction and all latches. */
+  /** Accesses to the ports that the chip has yet to make: for each its moment, and an `Access`. */
   Log = 0x840,
+  DecodedModes = 0x1040,
   /** Then a byte for each address: the ROM, and the CPU clocks of each instruction that is translated. */
-  Rom = 0xe40,
-  Clocks = 0x2e40,
+  Rom = 0x3040,
+  Clocks = 0x5040,
 }
 
-export const LOG_ENTRY_BYTES = 12;
-export const MAX_LOG_ENTRIES = (At.Rom - At.Log) / LOG_ENTRY_BYTES;
+export const LOG_ENTRY_BYTES = 8;
+export const LOG_BYTES = At.DecodedModes - At.Log;
+
+/** Bits 0-7 are the value, 8-10 the number of the port or the mode register, and 16-28 the instruction's address. */
+export const enum Access {
+  Data = 0,
+  Modes = 0x800,
+  Read = 0x1000,
+}
 
 /** Which writes to a port the chip must make at once: all, those that change a latch, or only some of those. */
 export const enum PinMode {
