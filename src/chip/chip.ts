@@ -256,6 +256,7 @@ export class Chip {
   /** From a listener: makes the current run return once this instruction is done. */
   halt(): void {
     this.halted = true;
+    this.stimuli.halt();
     this.cpu.endSlice();
   }
 

@@ -15,6 +15,7 @@ export class Stimuli {
   last = -Infinity;
   private agenda = NO_AGENDA;
   private offset = 0;
+  private isHalted = false;
 
   /** `offset` is the count of cycles at tick 0. */
   follow(agenda: Agenda, offset: number): void {
@@ -26,8 +27,14 @@ export class Stimuli {
 
   give(): void {
     this.last = this.next;
+    this.isHalted = false;
     this.agenda.act();
-    this.next = this.agenda.due - this.offset;
+    this.next = this.isHalted ? this.last : this.agenda.due - this.offset;
+  }
+
+  /** If a stimulus is being given, the run ends at its very tick. */
+  halt(): void {
+    this.isHalted = true;
   }
 
   /** The clock's count once the CPU has come to `tick`: it waits at a stimulus that is due, and never goes back. */

@@ -1,7 +1,8 @@
-import { onGeneratedFirmware, onRandomBytes, onRandomInstructions, type TwinRun } from '../support/fast-paths/twins';
+import { onGeneratedFirmware, onJig, onRandomBytes, onRandomInstructions, type TwinRun } from '../support/fast-paths/twins';
 
 const KINDS: [name: string, share: number, runTwice: (seed: number) => TwinRun | Promise<TwinRun>][] = [
   ['random instructions', 1, onRandomInstructions],
+  ['the same on a jig', 1, onJig],
   ['generated firmware', 1 / 5, onGeneratedFirmware],
   ['random bytes', 1 / 100, onRandomBytes],
 ];

@@ -12,8 +12,8 @@ export function randomProgram(random: Random): Uint8Array {
   const r = (): string => `R${random.below(6)}`;
   const R = (): string => random.pick([r(), r(), `${random.below(6)}`]);
   const readable = (): string =>
-    random.pick('P0 P2 P3 T0CNT T0CON BTCNT FLAGS SP SYM P0PND USBPND USBRST EP0FIFO'.split(' '));
-  const writable = (): string => random.pick('P1 P3 P3 T0DATA FLAGS P0PND P0CONL'.split(' '));
+    random.pick('P0 P2 P3 P1 P4 P4CON T0CNT T0CON BTCNT FLAGS SP SYM P0PND USBPND USBRST EP0FIFO'.split(' '));
+  const writable = (): string => random.pick('P0 P1 P1 P2 P3 P3 P4 T0DATA FLAGS P0PND P0CONL P1CONL P2CONL P3CON P4CON'.split(' '));
   const byte = (): string => `#${random.pick([0, 1, 0x7f, 0x80, 0xff, random.below(256)])}`;
   const feed = (): string =>
     random.pick([
@@ -31,6 +31,8 @@ export function randomProgram(random: Random): Uint8Array {
   const forms: ((line: number) => string)[] = [
     () => `${random.pick(TWO)} ${R()},${random.pick([R(), byte(), `@${R()}`, readable()])}`,
     () => `${random.pick(TWO)} ${writable()},${random.pick([R(), byte(), readable()])}`,
+    // Open-drain lines are let go and read back, as a key scan or a two-wire bus does.
+    () => `XOR ${random.pick(['P1,#3', 'P4CON,#5', 'P1CONL,#2'])}\n${feed()}\nADD R12,${random.pick(['P0', 'P1', 'P2', 'P4'])}`,
     () => `${random.pick(ONE)} ${random.pick([R(), R(), `@${R()}`, writable()])}`,
     () => random.pick([`LD ${r()},${byte()}[${r()}]`, `LD ${byte()}[${r()}],${r()}`, `LD @${R()},${byte()}`]),
     () =>
@@ -47,6 +49,8 @@ export function randomProgram(random: Random): Uint8Array {
         'AND T0CON,#0FEH',
         'IDLE',
         'LD CLKCON,#10H',
+        'LD CLKCON,#18H',
+        'STOP',
       ]),
     () =>
       `PUSH ${random.pick([R(), `@${R()}`, 'FLAGS'])}\n${random.pick(ONE)} ${R()}\nPOP ${random.pick([R(), `@${R()}`, 'P3'])}`,
@@ -74,6 +78,8 @@ export function randomProgram(random: Random): Uint8Array {
     LD CLKCON,#${random.pick(['18H', '18H', '18H', '18H', '10H', '08H'])}
     ${random.below(20) ? `LD SP,#${random.pick([0xc0, 0xc0, 0xc0, 3])}` : ''}
     LD P3CON,#0EAH
+    LD P1CONL,#${random.pick([0, 0xaa, 0xff])}
+    LD P0CONL,#${random.pick([0, 0x55])}
     LD P0INT,#${random.pick([0, 3])}
     LD T0DATA,#${random.below(random.pick([4, 32, 256, 256]))}
     LD T0CON,#${random.pick(['8AH', '8AH', '4AH', '48H', '88H', '0BCH', '0AH', '08H'])}

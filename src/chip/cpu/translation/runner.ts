@@ -165,7 +165,6 @@ export class TranslationRunner implements HostCalls {
     } while (cpu.budget > 0 && stimuli.next <= end - until);
     if (cpu.budget === 0) {
       this.handOver();
-      stimuli.next = stimuli.last;
       return 1;
     }
     this.isStimulating = false;
