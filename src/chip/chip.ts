@@ -1,5 +1,6 @@
 import { checkBoolean, checkInteger, checkNumber } from '../base/arguments';
 import { Random } from '../base/random';
+import { widen } from '../base/wide';
 import { ROM_SIZE } from '../isa/opcodes';
 import { BasicTimer } from './peripherals/basic-timer';
 import { checkChipArguments } from './checks';
@@ -7,7 +8,7 @@ import { Circuit } from './circuit';
 import { Clock } from './peripherals/clock';
 import { ControlRegisters, type Backplane } from './peripherals/control-registers';
 import { Cpu } from './cpu/cpu';
-import { Program } from './cpu/decoder';
+import { programOf } from './cpu/programs';
 import { randomRegisters, type FirstReadListener, type RamSet } from './cpu/core';
 import type { Digest } from './digest';
 import type { Diagnostic, DiagnosticKind } from './diagnostics';
@@ -86,13 +87,14 @@ export class Chip {
     const registers = new ControlRegisters(profile, report);
     const backplane: Backplane = { profile, clock: this.clock, interrupts: this.interrupts, registers, report };
     const random = new Random(seed);
+    widen(this, 'stoodStill');
     this.profile = profile;
     this.registers = registers;
     this.timer0 = new Timer0(backplane);
     const ram = randomRegisters(random);
     this.ports = new Ports(backplane);
     this.circuit = new Circuit(this.ports, random.bits() | 0, report);
-    this.cpu = new Cpu(backplane, new Program(rom, romSize, defined, profile), ram, {
+    this.cpu = new Cpu(backplane, programOf(rom, romSize, defined, profile), ram, {
       timer: this.timer0,
       ports: this.ports,
       circuit: this.circuit,

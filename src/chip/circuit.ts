@@ -4,19 +4,21 @@ import type { ReportDiagnostic } from './diagnostics';
 import { PIN_NAMES, pinsIn, type Level, type Pin, type PinMask } from './pins';
 import type { Ports } from './peripherals/ports';
 
-/** The sets of pins that the switches join. */
-function netsOf(switches: readonly PinMask[]): PinMask[] {
-  const nets: PinMask[] = [];
-  for (const pair of switches) {
-    let [merged, kept] = [pair, 0];
-    for (const net of nets) {
-      if (net & pair) merged |= net;
-      else nets[kept++] = net;
-    }
-    nets[kept] = merged;
-    if (nets.length > kept + 1) nets.length = kept + 1;
+const NO_NETS: readonly PinMask[] = [];
+
+/** Adds a closed switch to the sets of pins that switches join. */
+function joined(nets: readonly PinMask[], pair: PinMask): PinMask[] {
+  let merged = pair;
+  let apart = 0;
+  for (let index = 0; index < nets.length; index++) {
+    if (nets[index] & pair) merged |= nets[index];
+    else apart++;
   }
-  return nets;
+  // An array that is made at its full length costs a fraction of one that grows.
+  const result = new Array<PinMask>(apart + 1);
+  result[apart] = merged;
+  for (let index = nets.length - 1; index >= 0; index--) if ((nets[index] & pair) === 0) result[--apart] = nets[index];
+  return result;
 }
 
 /** The listeners that may be told late of an access to a port. The chip's clock and `lastPc` are then set back to it. */
@@ -108,10 +110,15 @@ export class Circuit {
 
   setSwitch(a: Pin | string, b: Pin | string, closed: boolean): void {
     const pair = (1 << checkPin("A switch's first pin", a)) | (1 << checkPin("A switch's second pin", b));
-    const switches = this.switches.filter((other) => other !== pair);
-    if (checkBoolean('Whether the switch is closed', closed)) switches.push(pair);
-    this.switches = switches;
-    this.nets = netsOf(switches);
+    const { switches } = this;
+    const index = switches.indexOf(pair);
+    if (checkBoolean('Whether the switch is closed', closed) && index < 0) {
+      this.switches = switches.toSpliced(switches.length, 0, pair);
+      this.nets = joined(this.nets, pair);
+    } else if (!closed && index >= 0) {
+      this.switches = switches.toSpliced(index, 1);
+      this.nets = this.switches.reduce(joined, NO_NETS);
+    }
     this.settle();
   }
 

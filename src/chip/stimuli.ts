@@ -1,3 +1,5 @@
+import { widen } from '../base/wide';
+
 /** Changes to the circuit that come at known cycles. The chip makes them as it runs, and so need not stop for each. */
 export interface Agenda {
   /** The cycle of the next, or Infinity. */
@@ -16,6 +18,10 @@ export class Stimuli {
   private agenda = NO_AGENDA;
   private offset = 0;
   private isHalted = false;
+
+  constructor() {
+    widen(this, 'offset');
+  }
 
   /** `offset` is the count of cycles at tick 0. */
   follow(agenda: Agenda, offset: number): void {

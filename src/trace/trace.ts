@@ -1,3 +1,4 @@
+import { widen } from '../base/wide';
 import { levelOf, type Pin, type PinMask } from '../chip/pins';
 import type { Edge, Signal } from '../protocols/signal';
 import type { TraceEvent, TraceHeader } from './events';
@@ -65,7 +66,9 @@ export class Trace {
   /** The time up to which the trace is complete. */
   end = 0;
 
-  constructor(readonly header: TraceHeader) {}
+  constructor(readonly header: TraceHeader) {
+    widen(this, 'end');
+  }
 
   /** A transaction is known only once it is over, so an event may arrive after a later one. */
   add(event: TraceEvent): void {

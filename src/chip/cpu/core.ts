@@ -1,5 +1,6 @@
 import { hexAddress, hexByte } from '../../base/hex';
 import type { Random } from '../../base/random';
+import { widen } from '../../base/wide';
 import { RESET_ADDRESS, ROM_SIZE, VECTOR_ADDRESS, WORKING_REGISTERS } from '../../isa/opcodes';
 import { CONTROL_REGISTERS } from '../../isa/registers';
 import type { Circuit } from '../circuit';
@@ -72,6 +73,7 @@ export class Core {
     atPowerOn: Uint8Array,
     protected readonly surroundings: Surroundings,
   ) {
+    widen(this, 'sliceEnd');
     for (let value = 0; value < 0x100; value++) {
       this.cells[value] = value < CONTROL_REGISTERS ? Cell.Unwritten | atPowerOn[value] : Cell.Control;
       this.cells[IMMEDIATES + value] = value;

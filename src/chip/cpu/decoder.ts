@@ -127,15 +127,9 @@ export class Program {
     );
   }
 
-  /** True once the interpreter has come to this address. */
+  /** True once an interpreter has come to this address. */
   isDecoded(address: number): boolean {
     return this.words[2 * address] !== Op.Undecoded;
-  }
-
-  /** Programs with the same identity decode alike. */
-  identity(): string {
-    const text = (bytes: Uint8Array = new Uint8Array()): string => Buffer.from(bytes).toString('latin1');
-    return `${this.romSize} ${JSON.stringify(this.profile)} ${text(this.rom)}${text(this.defined)}`;
   }
 
   private interpret(address: number, opcode: Opcode): Decoded {

@@ -1,3 +1,4 @@
+import { widen } from '../../base/wide';
 import type { Alarm } from './clock';
 import type { Backplane } from './control-registers';
 import type { Timer0 } from './timer0';
@@ -31,6 +32,7 @@ export class BasicTimer {
     private readonly listener: BasicTimerListener,
   ) {
     const { clock, registers } = backplane;
+    widen(this, 'countedAt');
     this.watchdog = clock.createAlarm(() => listener.watchdogExpired());
     this.startUp = clock.createAlarm(() => listener.started());
     registers.map('BTCNT', {

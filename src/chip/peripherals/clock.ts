@@ -1,3 +1,5 @@
+import { widen } from '../../base/wide';
+
 export interface Alarm {
   /** In oscillator ticks; Infinity while it is not set. */
   at: number;
@@ -15,6 +17,10 @@ export class Clock {
   readonly alarms: Alarm[] = [];
   /** Set whenever an alarm is. A translation clears it, to learn whether an access has touched a timer. */
   readonly watch = { alarmWasSet: false };
+
+  constructor() {
+    widen(this, 'now', 'dividerOrigin');
+  }
 
   createAlarm(ring: () => void): Alarm {
     const alarm = { at: Infinity, ring };

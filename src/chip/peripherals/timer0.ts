@@ -1,3 +1,4 @@
+import { widen } from '../../base/wide';
 import type { Alarm } from './clock';
 import type { Backplane } from './control-registers';
 import { Source } from './interrupts';
@@ -26,6 +27,7 @@ export class Timer0 {
 
   constructor(private readonly backplane: Backplane) {
     const { clock, registers, profile } = backplane;
+    widen(this, 'countedAt');
     this.overflowMode = profile['timer0.overflowMode'];
     this.followsCpuClock = profile['timer0.clock'] === 'cpu';
     this.shortBy = profile['timer0.plusOne'] ? 0 : 1;

@@ -1,4 +1,5 @@
 import { UsageError } from '../../base/errors';
+import { widen } from '../../base/wide';
 import { Chip } from '../../chip/chip';
 import { CLO_PIN, type Level, type Pin, type PinMask } from '../../chip/pins';
 import type { ChipProfile } from '../../chip/profile/profile';
@@ -71,6 +72,7 @@ export class EmulatorJig {
   private readonly cycles: number;
 
   constructor({ header, board, profile, straps = [], defined }: JigOptions) {
+    widen(this, 'now', 'lag', 'crystalRunsAt');
     const divisor = greatestCommonDivisor(1e9, board.oscillatorHz);
     this.nanoseconds = 1e9 / divisor;
     this.cycles = board.oscillatorHz / divisor;

@@ -49,7 +49,8 @@ export class StepSchedule implements PinSchedule {
    */
   beginStretch(steps: readonly Step[], results: StepResult[], previous: number): number {
     const { now } = this.jig;
-    let [index, time] = [results.length, previous];
+    let index = results.length;
+    let time = previous;
     for (let step = steps[index]; isTimed(step); step = steps[index]) {
       time = Math.max(now, step.op === 'wait' ? time + Math.round(step.duration) : time);
       if (++index === steps.length) break;

@@ -1,3 +1,4 @@
+import { widen } from '../../../base/wide';
 import type { Backplane } from '../../peripherals/control-registers';
 import { Source } from '../../peripherals/interrupts';
 import { decodedModes } from '../../peripherals/pin-modes';
@@ -54,6 +55,7 @@ export class TranslationRunner implements HostCalls {
     private readonly surroundings: Surroundings,
     private readonly workspace: Workspace,
   ) {
+    widen(this, 'translatedCycles');
     const { buffer, base } = workspace;
     const { rom, profile } = cpu.program;
     new Uint8Array(buffer, base + At.Rom).set(rom);

@@ -8,7 +8,6 @@ export type Entry = (base: number, pc: number) => number;
 
 /** Translating a firmware costs about as much as interpreting it for this many CPU clocks. */
 const HOT_CLOCKS = 8_000_000;
-const MAX_FIRMWARES = 64;
 const MAX_SHIFT = 4;
 
 const NO_CLOCKS: Uint8Array = new Uint8Array(ROM_SIZE);
@@ -28,13 +27,14 @@ export class Translation {
     this.interpretedClocks += clocks;
     if (this.interpretedClocks < HOT_CLOCKS) return;
     this.interpretedClocks = 0;
-    const listing = findCode(
-      program,
-      [...this.clocks.keys()].filter((address) => this.clocks[address] || program.isDecoded(address)),
-    );
+    const starts: number[] = [];
+    for (let address = 0; address < ROM_SIZE; address++) if (program.isDecoded(address)) starts.push(address);
+    if (starts.every((address) => this.clocks[address] !== 0)) return;
+    const listing = findCode(program, starts);
     this.module = new webAssembly!.Module(translate(program, listing, this.shift));
     this.entries = new WeakMap();
-    this.clocks = this.clocks.map((_, address) => listing.get(address)?.cycles ?? 0);
+    this.clocks = new Uint8Array(ROM_SIZE);
+    for (const { address, cycles } of listing.values()) this.clocks[address] = cycles;
   }
 
   get exists(): boolean {
@@ -50,15 +50,12 @@ export class Translation {
   }
 }
 
-const translations = new Map<string, Translation[]>();
+const translations = new WeakMap<Program, Translation[]>();
 
 /** By the shift of the CPU clock. */
 export function translationsOf(program: Program): Translation[] {
-  const identity = program.identity();
-  const translation = translations.get(identity) ?? Array.from({ length: MAX_SHIFT + 1 }, (_, shift) => new Translation(shift));
-  // A map keeps its order, so the first is the one that has been out of use for longest.
-  translations.delete(identity);
-  translations.set(identity, translation);
-  if (translations.size > MAX_FIRMWARES) translations.delete(translations.keys().next().value!);
-  return translation;
+  if (!translations.has(program)) {
+    translations.set(program, Array.from({ length: MAX_SHIFT + 1 }, (_, shift) => new Translation(shift)));
+  }
+  return translations.get(program)!;
 }
