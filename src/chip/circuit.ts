@@ -3,23 +3,7 @@ import { checkMask, checkPin } from './checks';
 import type { ReportDiagnostic } from './diagnostics';
 import { PIN_NAMES, pinsIn, type Level, type Pin, type PinMask } from './pins';
 import type { Ports } from './peripherals/ports';
-
-const NO_NETS: readonly PinMask[] = [];
-
-/** Adds a closed switch to the sets of pins that switches join. */
-function joined(nets: readonly PinMask[], pair: PinMask): PinMask[] {
-  let merged = pair;
-  let apart = 0;
-  for (let index = 0; index < nets.length; index++) {
-    if (nets[index] & pair) merged |= nets[index];
-    else apart++;
-  }
-  // An array that is made at its full length costs a fraction of one that grows.
-  const result = new Array<PinMask>(apart + 1);
-  result[apart] = merged;
-  for (let index = nets.length - 1; index >= 0; index--) if ((nets[index] & pair) === 0) result[--apart] = nets[index];
-  return result;
-}
+import { Switches } from './switches';
 
 /** The listeners that may be told late of an access to a port. The chip's clock and `lastPc` are then set back to it. */
 export interface Patience {
@@ -63,7 +47,9 @@ export class Circuit {
 
   private stuckLow: PinMask = 0;
   private stuckHigh: PinMask = 0;
-  private switches: readonly PinMask[] = [];
+  private closed = Switches.NONE;
+  /** The same as numbers, for the chip's fingerprint. */
+  private switches = this.closed.pairs;
 
   constructor(
     private readonly ports: Ports,
@@ -110,15 +96,9 @@ export class Circuit {
 
   setSwitch(a: Pin | string, b: Pin | string, closed: boolean): void {
     const pair = (1 << checkPin("A switch's first pin", a)) | (1 << checkPin("A switch's second pin", b));
-    const { switches } = this;
-    const index = switches.indexOf(pair);
-    if (checkBoolean('Whether the switch is closed', closed) && index < 0) {
-      this.switches = switches.toSpliced(switches.length, 0, pair);
-      this.nets = joined(this.nets, pair);
-    } else if (!closed && index >= 0) {
-      this.switches = switches.toSpliced(index, 1);
-      this.nets = this.switches.reduce(joined, NO_NETS);
-    }
+    this.closed = this.closed.with(pair, checkBoolean('Whether the switch is closed', closed));
+    this.switches = this.closed.pairs;
+    this.nets = this.closed.nets;
     this.settle();
   }
 

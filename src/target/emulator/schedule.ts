@@ -58,7 +58,7 @@ export class StepSchedule implements PinSchedule {
     this.steps = steps;
     this.results = results;
     this.stretchEnd = index;
-    this.takeSteps(previous);
+    this.takeSteps(previous, { time: now });
     return time;
   }
 
@@ -74,8 +74,9 @@ export class StepSchedule implements PinSchedule {
       this.apply(this.playback!.take());
       this.scheduleAction();
     } else {
-      this.results.push({ time: now });
-      this.takeSteps(now);
+      const result = { time: now };
+      this.results.push(result);
+      this.takeSteps(now, result);
     }
   }
 
@@ -86,8 +87,8 @@ export class StepSchedule implements PinSchedule {
     else for (const stimulus of stimuliOf(action, jig.now)) jig.apply(stimulus);
   }
 
-  /** Up to a wait that ends later. */
-  private takeSteps(previous: number): void {
+  /** Up to a wait that ends later. The steps of one moment share their result, for speed. */
+  private takeSteps(previous: number, result: StepResult): void {
     const { steps, results } = this;
     const { now } = this.jig;
     let waitEnd = Infinity;
@@ -98,7 +99,7 @@ export class StepSchedule implements PinSchedule {
         waitEnd = from + Math.round(step.duration);
         break;
       }
-      results.push({ time: now });
+      results.push(result);
     }
     this.waitEnd = waitEnd;
     this.nextAt = waitEnd < this.nextAction ? waitEnd : this.nextAction;

@@ -1,7 +1,7 @@
 import { UnsupportedError } from '../../base/errors';
 import { us } from '../../base/time';
 import { CLO_PIN, levelOf, type PinMask } from '../../chip/pins';
-import type { BusState } from '../../chip/usb/wire';
+import type { BusState, Toggle } from '../../chip/usb/wire';
 import type { UsbEvent } from '../../trace/events';
 import { NO_DATA, type EmulatorJig } from './jig';
 import { StepSchedule } from './schedule';
@@ -18,6 +18,7 @@ export class StepRunner {
   readonly schedule: StepSchedule;
   private bus: BusState = 'idle';
   private poll: StepOf<'poll'> | null = null;
+  private pollToggle: Toggle = 0;
   private nextPoll = Infinity;
   private pollInFlight = false;
   private pollsAnswered = 0;
@@ -70,7 +71,7 @@ export class StepRunner {
         this.finishTransaction();
         this.poll = step.op === 'poll' ? step : null;
         this.nextPoll = step.op === 'poll' ? jig.now + Math.round(step.interval) : Infinity;
-        if (step.op === 'poll') this.pollsAnswered = 0;
+        if (step.op === 'poll') [this.pollsAnswered, this.pollToggle] = [0, step.toggle];
         break;
       case 'waitForPolls':
         return this.waitUntil(() => this.pollsAnswered >= step.count, step.timeout);
@@ -154,7 +155,8 @@ export class StepRunner {
   }
 
   private beginPoll(): void {
-    const { address, endpoint, toggle, interval } = this.poll!;
+    const { address, endpoint, interval } = this.poll!;
+    const toggle = this.pollToggle;
     while (this.nextPoll <= this.jig.now) this.nextPoll += Math.round(interval);
     if (this.bus !== 'active') return;
     this.jig.apply({ kind: 'usb', polled: true, token: 'IN', address, endpoint, toggle, data: NO_DATA });
@@ -166,7 +168,7 @@ export class StepRunner {
     this.pollInFlight = false;
     const { outcome, toggle } = this.jig.lastTransaction as UsbEvent;
     if (outcome !== 'NAK') this.pollsAnswered++;
-    if (outcome === 'ACK') this.poll = { ...this.poll!, toggle: toggle ? 0 : 1 };
+    if (outcome === 'ACK') this.pollToggle = toggle ? 0 : 1;
   }
 
   private throwFailure(): void {
