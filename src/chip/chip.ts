@@ -37,6 +37,8 @@ export interface Observer {
   /** Just before the watchdog resets the chip. */
   watchdogExpired?(): void;
   stateChanged?(state: ChipState): void;
+  /** @internal `stateChanged` need not be told of every IDLE and its end, which lets such firmware run faster. */
+  ignoresIdle?: boolean;
 }
 
 const NO_WAKE_FROM_STOP = 0x80;
@@ -100,7 +102,7 @@ export class Chip {
       circuit: this.circuit,
       stimuli: this.stimuli,
       isWatched: () => this.observer?.instruction !== undefined,
-      isObserved: () => this.observer !== null,
+      isObserved: () => this.observer !== null && (!this.observer.ignoresIdle || this.observer.interrupt !== undefined),
     });
     this.basicTimer = new BasicTimer(backplane, this.timer0, {
       started: () => this.enter('running'),

@@ -37,6 +37,8 @@ export class Ports {
   falling: PinMask = 0;
   /** @internal */
   pending: PinMask = 0;
+  /** @internal The pins that have been in `rising` since someone last set this. It is no part of the chip's state. */
+  readonly watch = { everRising: 0 };
 
   private readonly modeRegisters = new Uint8Array(MODE_REGISTERS.length);
   private pullUpModes: PinMask = 0;
@@ -168,6 +170,7 @@ export class Ports {
     this.pushPull = (this.pushPull & others) | (((decoded >> ModeField.PushPull) & 0xf) << first);
     this.pullUpModes = (this.pullUpModes & others) | (((decoded >> ModeField.PullUp) & 0xf) << first);
     this.rising = (this.rising & others) | (((decoded >> ModeField.Rising) & 0xf) << first);
+    this.watch.everRising |= this.rising;
     this.falling = (this.falling & others) | (((decoded >> ModeField.Falling) & 0xf) << first);
     this.clockOut = (this.clockOut & others) | (((decoded >> ModeField.Clock) & 0xf) << first);
   }

@@ -2,6 +2,7 @@ import type { Digest } from '../../chip/digest';
 import { PIN_COUNT, type Pin, type PinMask } from '../../chip/pins';
 import type { EdgeMatcher, TimeSpan } from '../match/edge-matcher';
 import { lowestPin } from '../match/pin-edges';
+import type { Sprints } from './sprints';
 import type { PinStimulus, PreparedTask } from './task';
 import type { ReplayTimeline, Window } from './timeline';
 
@@ -41,6 +42,7 @@ export class ReplayLines {
     private readonly task: PreparedTask,
     private readonly timeline: ReplayTimeline,
     private readonly edges: EdgeMatcher,
+    private readonly sprints: Sprints,
     private readonly advance: (time: number) => void,
     private readonly onChange: () => void,
   ) {}
@@ -208,13 +210,15 @@ export class ReplayLines {
     if (((shown ^ this.shown) | (floating ^ this.floating)) & task.pins) this.edges.add(shown, slow, floating, echo);
 
     const { riseTime } = task.tolerances;
+    const { isUnderWay } = this.sprints;
+    if (isUnderWay) this.sprints.noteLines(levels, slow & ~this.levels);
     this.rising &= slow;
     for (let rest = riseTime > 0 ? slow & ~this.levels : 0; rest !== 0; rest &= rest - 1) {
       const pin = lowestPin(rest);
       const index = this.rises[pin].index + PIN_COUNT;
       const to = echo ? echo.to + riseTime : Infinity;
       this.set(pin, { from: -Infinity, to, notBefore: 0, notAfter: echo ? Infinity : now + riseTime, index });
-      if (!timeline.isPlain || timeline.guide.timing.rise.has(index)) this.rising |= 1 << pin;
+      if (!isUnderWay && (!timeline.isPlain || timeline.guide.timing.rise.has(index))) this.rising |= 1 << pin;
       if (echo) this.started |= 1 << pin;
     }
     this.shown = shown;

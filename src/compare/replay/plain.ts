@@ -82,7 +82,7 @@ class Checkpoints {
       const cycle = timeline.cycleAt(time);
       if (!hasBegun) {
         if (this.restart) (this.saved.findLast((each) => each.cycle <= cycle)?.restore ?? this.restart)();
-        chip.circuit.onLevels = chip.ports.onRead = run.alignment.onStep = null;
+        chip.circuit.onLevels = chip.ports.onRead = run.alignment.onStep = run.sprints.onBegin = null;
         [run.listener, run.persists, hasBegun] = [undefined, true, true];
       }
       run.advance(cycle);
@@ -138,6 +138,10 @@ export function replayPlainly(task: PreparedTask, timing: Timing, persists: bool
   chip.circuit.onLevels = () => {
     const levels = chip.ports.levels & header.captured;
     if (levels !== pins.levels[pins.length - 1]) pins.add((latest = Math.max(latest, timeline.now)), levels);
+  };
+  run.sprints.onBegin = () => {
+    const before = { changes: pins.length, points: history.length, latest };
+    return () => void ([pins.length, history.length, latest] = [before.changes, before.points, before.latest]);
   };
   let earlyRead: DoubtfulRead | undefined;
   if (timing.rise.size > 0) {

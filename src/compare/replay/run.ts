@@ -12,6 +12,7 @@ import { HostStimuli } from './host-stimuli';
 import { ReplayLines } from './lines';
 import { Observations } from './observations';
 import { PinStimuli } from './pin-stimuli';
+import { Sprints, type Sprinter } from './sprints';
 import { isExact, type PreparedTask } from './task';
 import { ReplayTimeline, type Guide } from './timeline';
 
@@ -28,7 +29,7 @@ const LONG_RUN = 2 ** 14;
 const SHORTEST_SLICE = ms(4);
 
 /** One replay of a recording from power-on, held to that recording as it runs. */
-export class ReplayRun {
+export class ReplayRun implements Sprinter {
   readonly chip: Chip;
   readonly timeline: ReplayTimeline;
   readonly alignment: Alignment;
@@ -36,6 +37,7 @@ export class ReplayRun {
   readonly lines: ReplayLines;
   readonly pins: PinStimuli;
   readonly host: HostStimuli;
+  readonly sprints: Sprints;
   /** True once all of the recording has been judged. */
   finished = false;
   /** `advance` returns at this cycle. A listener may bring it forward. */
@@ -70,10 +72,12 @@ export class ReplayRun {
     const alignment = (this.alignment = timeline.alignment);
     const isAwaited = (pin: number, time: number): boolean => this.pins.awaited(pin, time) !== undefined;
     this.edges = new EdgeMatcher(task.edges, alignment, tolerances, { pins, end, isAwaited });
+    this.sprints = new Sprints(this, timeline, tolerances.riseTime);
     this.lines = new ReplayLines(
       task,
       timeline,
       this.edges,
+      this.sprints,
       (time) => this.pass(time),
       () => this.onLines(),
     );
@@ -91,7 +95,10 @@ export class ReplayRun {
     if (task.stuck) chip.circuit.setStuck(task.stuck.low, task.stuck.high);
     chip.usb.onResumeDrive = () => this.signal({ kind: 'wakeup', time: timeline.now, active: chip.usb.drivesResume });
     chip.observer = {
+      // While it listens, it watches the registers, and so hears of IDLE too.
+      ignoresIdle: true,
       stateChanged: (state) => {
+        if (this.sprints.isUnderWay && (state === 'stop' || state === 'reset')) this.sprints.spoil();
         if (state === 'stop' || this.isStopped || this.observations.isListening) chip.halt();
       },
       watchdogExpired: () => {
@@ -172,6 +179,7 @@ export class ReplayRun {
       wakeups,
       clocks,
       this.observations,
+      this.sprints,
     ]);
     edges.share();
     lines.share();
@@ -196,6 +204,11 @@ export class ReplayRun {
     this.judge();
   }
 
+  stillFits(): boolean {
+    this.judge();
+    return !this.failed || this.atMismatch !== undefined;
+  }
+
   /** Does what is due at this cycle, and runs the chip to the next at which something may be. */
   private proceed(): void {
     const { chip, timeline, alignment, edges, task } = this;
@@ -207,6 +220,8 @@ export class ReplayRun {
     const last =
       timeline.cycleAt(alignment.latest(task.end + edge + wakeup + 2 * stimulus + shortestPulse + riseTime)) + 1;
     if (chip.cycles >= last && !this.pins.upcoming && !this.host.upcoming) return this.finish();
+    const isCalm = timeline.isPlain ? timeline.guide.timing.rise.size === 0 : this.observations.isCalm;
+    if (isCalm && this.sprints.attempt(Math.min(this.pauseAt, next, last), this.stimuliGiven)) return;
     const signal = Math.min(this.wakeups.explainedUntil, this.clocks.explainedUntil) + wakeup;
     const slice = this.pauseAt - chip.cycles > LONG_RUN ? SHORTEST_SLICE : 0;
     const unpaired = Math.max(alignment.latest(edges.explainedUntil + edge + 2 * stimulus), timeline.now + slice);
@@ -262,6 +277,7 @@ export class ReplayRun {
   private onLines(): void {
     const { chip, lines, timeline } = this;
     if (chip.ports.clockOutPeriod !== this.clockPeriod && !this.isStopped) this.signalClock();
+    if (this.sprints.isUnderWay) return;
     if (
       this.edges.mismatch ||
       this.edges.doomedAt < Infinity ||
@@ -278,6 +294,7 @@ export class ReplayRun {
   }
 
   private signal(event: ObservedSignal): void {
+    if (this.sprints.isUnderWay) return this.sprints.spoil();
     this.listener?.(event);
     if (!this.isStopped) this.edges.advance(event.time);
     if (!this.failed) (event.kind === 'wakeup' ? this.wakeups : this.clocks).add(event);

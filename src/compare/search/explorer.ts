@@ -167,6 +167,8 @@ export class Explorer {
     this.run.alignment.grid = grid;
     this.stored = blursStored ? this.storedValues : undefined;
     this.stored?.reset();
+    // Reading a blurred byte is a choice, which cannot be taken back.
+    this.run.sprints.onBegin = blursStored ? null : () => () => {};
     this.lastChoice = -Infinity;
     this.furthest = 0;
     this.isWhole = true;
