@@ -1,4 +1,5 @@
 import type { Random } from '../../../src/base/random';
+import { MAX_REGION } from '../../../src/chip/cpu/translation/listing';
 import { assemble } from '../../../src/isa/assembler';
 import { CONDITIONS, ROM_SIZE } from '../../../src/isa/opcodes';
 
@@ -9,6 +10,8 @@ export const RANDOM_BYTES = 0x200;
 /** Random instructions of every kind, wait loops and delays, under timer and port interrupts. */
 export function randomProgram(random: Random): Uint8Array {
   const length = 2 + random.below(random.pick([4, 14]));
+  // With it, the border between two regions of the translation falls somewhere in the main loop.
+  const padding = random.below(2) * (MAX_REGION - 10 - random.below(3 * length));
   const r = (): string => `R${random.below(6)}`;
   const R = (): string => random.pick([r(), r(), `${random.below(6)}`]);
   const readable = (): string =>
@@ -74,6 +77,7 @@ export function randomProgram(random: Random): Uint8Array {
   return assemble(`
     VECTOR 0,handler
     ORG 100H
+    ${'NOP\n'.repeat(padding)}
     LD BTCON,#${random.pick(['0A0H', '0A0H', '0AH'])}
     LD CLKCON,#${random.pick(['18H', '18H', '18H', '18H', '10H', '08H'])}
     ${random.below(20) ? `LD SP,#${random.pick([0xc0, 0xc0, 0xc0, 3])}` : ''}

@@ -51,6 +51,9 @@ export function callHelper(name: HelperName, ...values: Value[]): Code[] {
   return call(Object.keys(IMPORTS).length + HELPER_NAMES.indexOf(name), base, ...values);
 }
 
+/** The regions' functions follow the helpers. */
+export const callRegion = (index: number): Code[] => call(Object.keys(IMPORTS).length + HELPER_NAMES.length + index, base, pc);
+
 export const word = (place: number): Code[] => load32(base, place);
 export const setWord = (place: number, value: Value): Code => store32(base, place, value);
 /** A control register's place in one of the workspace's tables. */

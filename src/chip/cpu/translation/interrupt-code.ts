@@ -77,10 +77,12 @@ export class InterruptCode {
     const [clocks, room] = [first, second];
     return [
       lookAgain(),
+      beginLoop('again'),
       leaveIf(atMost(beyond, 0)),
       when(atMost(beyond, stimulus), leaveIf(askHost('stimulate', beyond))),
       when(atMost(beyond, match), setPending),
-      when(enabled, when(this.requested, this.enter(), branch('look'))),
+      when(enabled, when(this.requested, this.enter(), branch('again'))),
+      end,
       set(clocks, shiftLeft(load8(add(base, pc), At.Clocks), this.shift)),
       leaveIf(greater(clocks, beyond)),
       set(room, beyond),

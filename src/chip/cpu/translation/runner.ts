@@ -91,14 +91,15 @@ export class TranslationRunner implements HostCalls {
     const { clock } = this.backplane;
     const start = cpu.time;
     const now = this.takeState(start, end);
-    words[At.Now >> 2] = now;
+    words[At.Left >> 2] = 0;
+    words[At.Beyond >> 2] = now;
     words[At.Current >> 2] = cpu.current;
     words[At.Asleep >> 2] = 0;
     this.hasHandedOver = false;
     this.waitLoops.begin(now);
     cpu.pc = this.entry!(this.workspace.base, cpu.pc);
 
-    const ended = words[At.Now >> 2];
+    const ended = words[At.Left >> 2] + words[At.Beyond >> 2];
     this.waitLoops.end(ended);
     if (!this.hasHandedOver) this.giveState(words[At.Current >> 2], ended, words[At.Flags >> 2]);
     if (words[At.Asleep >> 2] !== 0) cpu.fallAsleep('idle');

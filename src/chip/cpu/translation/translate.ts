@@ -1,15 +1,15 @@
 /**
- * Turns a firmware into one WebAssembly function that can begin and stop at any instruction. Whatever is unusual, such
+ * Turns a firmware into WebAssembly that can begin and stop at any instruction. Whatever is unusual, such
  * as a mistake to report, it leaves to the interpreter before anything of that instruction is done.
  */
 import { ROM_SIZE } from '../../../isa/opcodes';
 import { CONTROL_REGISTERS } from '../../../isa/registers';
-import { CONDITION_TRUTH } from '../alu';
 import { Op, Prepare, type Instruction, type Program } from '../decoder';
 import { flowCode } from './flow-code';
 import {
+  base,
   beyond,
-  now,
+  callRegion,
   setWord,
   word,
   cell,
@@ -29,9 +29,11 @@ import {
   writeControl,
 } from './frame';
 import { InterruptCode } from './interrupt-code';
+import { nextOf, regionsOf, type Listing } from './listing';
 import { HELPERS, PinCode } from './pin-code';
 import { registerCode, type ControlCode } from './register-code';
 import {
+  add,
   beginBlock,
   beginLoop,
   branch,
@@ -39,41 +41,27 @@ import {
   divide,
   encodeModule,
   end,
+  equal,
   greater,
+  load8,
+  returnIf,
   less,
   branchIf,
   multiply,
   set,
   subtract,
   when,
+  whenElse,
   type Code,
+  type FunctionParts,
 } from './wasm';
 import { At } from './workspace';
 
 const NOT_ZERO = 0xe;
-const NEVER_GOES_ON = [Op.JumpIndirect, Op.RET, Op.IRET, Op.Undefined, Op.Unprogrammed];
+/** Added to the address at which a region ends, if another region may go on from there. */
+const ELSEWHERE = ROM_SIZE;
 /** A loop that counts its turns, or sleeps in each, is not worth asking whether it only waits. */
 const NO_WAIT_LOOP = [Op.INC, Op.DEC, Op.ADD, Op.ADC, Op.SUB, Op.SBC, Op.IDLE];
-
-type Listing = ReadonlyMap<number, Instruction>;
-
-const nextOf = ({ address, length }: Instruction): number => (address + length) % ROM_SIZE;
-
-/** The instructions that can be reached from `starts`, in the order of their addresses. */
-export function findCode(program: Program, starts: Iterable<number>): Listing {
-  const found = new Map<number, Instruction>();
-  const waiting = [...starts];
-  for (let address = waiting.pop(); address !== undefined; address = waiting.pop()) {
-    if (found.has(address) || address >= ROM_SIZE) continue;
-    const instruction = program.instructionAt(address);
-    const { op, wide, destination: condition } = instruction;
-    found.set(address, instruction);
-    if (op === Op.Jump || op === Op.Call) waiting.push(wide);
-    const alwaysJumps = op === Op.Jump && CONDITION_TRUTH[condition] === 0xffff;
-    if (!alwaysJumps && !NEVER_GOES_ON.includes(op)) waiting.push(nextOf(instruction));
-  }
-  return new Map([...found].sort(([a], [b]) => a - b));
-}
 
 /** What every turn of a loop runs before its first jump. */
 function headOf(jump: Instruction, listing: Listing): Instruction[] {
@@ -146,46 +134,76 @@ function inTicks(instruction: Instruction, shift: number): Instruction {
   return { ...instruction, cycles: cycles << shift, source: op === Op.Jump ? ((source - 128) << shift) + 128 : source };
 }
 
-/**
- * Each instruction follows the end of a block with its address, so a jump forwards is a branch out of that block. The
- * translation holds for one `shift` of the CPU clock.
- */
-export function translate(program: Program, found: Listing, shift: number): Uint8Array {
-  const listing = new Map([...found].map(([address, instruction]) => [address, inTicks(instruction, shift)]));
-  const [interrupts, pins] = [new InterruptCode(program, shift), new PinCode(program.profile)];
-  const controls: ControlCode = {
-    read: (register, into) => pins.read(register, into) ?? readControl(register, into),
-    write: (register, value) =>
-      pins.write(register, value) ?? writeControl(register, value, interrupts.onDeferring(register)),
-  };
-  const instructions = [...listing.values()];
+/** Each instruction follows the end of a block with its address, so a jump forwards is a branch out of that block. */
+function regionFunction(region: Listing, interrupts: InterruptCode, controls: ControlCode): FunctionParts {
+  const instructions = [...region.values()];
   const [lowest, highest] = [instructions[0].address, instructions.at(-1)!.address];
   const labels = Array.from({ length: highest - lowest + 1 }, (_, offset) =>
-    listing.has(lowest + offset) ? lowest + offset : 'leave',
+    region.has(lowest + offset) ? lowest + offset : 'elsewhere',
   );
   const state: [Code[], At][] = [
-    [beyond, At.Now],
+    [left, At.Left],
+    [beyond, At.Beyond],
     [flags, At.Flags],
     [current, At.Current],
   ];
   const body = [
     state.map(([variable, place]) => set(variable, word(place))),
     beginBlock('leave'),
-    beginLoop('look'),
-    interrupts.look(),
+    beginBlock('elsewhere'),
     beginLoop('dispatch'),
+    beginBlock('look'),
     instructions.toReversed().map(({ address }) => beginBlock(address)),
-    branchTable(subtract(pc, lowest), labels, 'leave'),
+    branchTable(subtract(pc, lowest), labels, 'elsewhere'),
     instructions.map((instruction, index) => [
       end,
-      instructionCode(instruction, instructions[index + 1], listing, interrupts, controls),
+      instructionCode(instruction, instructions[index + 1], region, interrupts, controls),
     ]),
     end,
+    interrupts.look(),
+    branch('dispatch'),
     end,
     end,
-    set(beyond, now),
+    set(pc, add(pc, ELSEWHERE)),
+    end,
     state.map(([variable, place]) => setWord(place, variable)),
     pc,
   ];
-  return encodeModule(IMPORTS, [...HELPER_NAMES.map((name) => HELPERS[name]), { parameters: PARAMETERS, variables: VARIABLES, body }]);
+  return { parameters: PARAMETERS, variables: VARIABLES, body };
+}
+
+/** Goes from region to region. `starts` are their lowest addresses. */
+function runFunction(starts: readonly number[]): FunctionParts {
+  const enter = (from: number, to: number): Code => {
+    const middle = (from + to) >> 1;
+    if (middle === from) return set(pc, callRegion(from));
+    return whenElse(less(pc, starts[middle]), enter(from, middle), enter(middle, to));
+  };
+  const body = [
+    beginLoop('region'),
+    returnIf(equal(load8(add(base, pc), At.Clocks), 0), pc),
+    enter(0, starts.length),
+    returnIf(less(pc, ELSEWHERE), pc),
+    set(pc, subtract(pc, ELSEWHERE)),
+    branch('region'),
+    end,
+    pc,
+  ];
+  return { parameters: PARAMETERS, variables: 0, body };
+}
+
+/** The translation holds for one `shift` of the CPU clock. */
+export function translate(program: Program, listing: Listing, shift: number): Uint8Array {
+  const regions = regionsOf(new Map([...listing].map(([address, each]) => [address, inTicks(each, shift)])));
+  const [interrupts, pins] = [new InterruptCode(program, shift), new PinCode(program.profile)];
+  const controls: ControlCode = {
+    read: (register, into) => pins.read(register, into) ?? readControl(register, into),
+    write: (register, value) =>
+      pins.write(register, value) ?? writeControl(register, value, interrupts.onDeferring(register)),
+  };
+  return encodeModule(IMPORTS, [
+    ...HELPER_NAMES.map((name) => HELPERS[name]),
+    ...regions.map((region) => regionFunction(region, interrupts, controls)),
+    runFunction(regions.map((region) => region.keys().next().value!)),
+  ]);
 }

@@ -1,7 +1,8 @@
 import { ROM_SIZE } from '../../../isa/opcodes';
 import type { Program } from '../decoder';
 import type { HostCalls } from './frame';
-import { findCode, translate } from './translate';
+import { findCode } from './listing';
+import { translate } from './translate';
 import { webAssembly } from './wasm';
 
 export type Entry = (base: number, pc: number) => number;

@@ -9,7 +9,7 @@ export const enum At {
    * Then words of 32 bits, which pass the chip's state in and out of a translation. A moment is given as the oscillator
    * ticks that are left of the run at that moment, so a later one is a smaller number.
    */
-  Now = 0x400,
+  Beyond = 0x400,
   Flags = 0x404,
   /** SP, plus 100h until the firmware has set it. */
   Stack = 0x408,
@@ -30,6 +30,8 @@ export const enum At {
   Stimulus = 0x42c,
   /** 1 if the translation ended in IDLE. */
   Asleep = 0x430,
+  /** The present moment is this plus `Beyond`. */
+  Left = 0x434,
   /** For each control register: the value last read, and the moment from which it may be out of date. */
   Values = 0x440,
   StaleFrom = 0x500,
