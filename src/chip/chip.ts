@@ -320,6 +320,7 @@ export class Chip {
   private advanceCpu(limit: number, runEnd: number): void {
     const { cpu, clock, interrupts } = this;
     const start = cpu.time;
+    const before = clock.now;
     const requested = interrupts.enabled && interrupts.requests !== 0;
     const oneAtATime = requested || this.stepping || this.observer?.instruction !== undefined;
     const address = cpu.pc;
@@ -340,7 +341,8 @@ export class Chip {
       if (oneAtATime) cpu.execute(end, start);
       else cpu.execute(limit, runEnd);
     }
-    clock.now = this.stimuli.reached(Math.min(cpu.time, clock.nextAlarm, runEnd));
+    // A profile may make a taken jump so short that it ends before the moment at which it was decided.
+    clock.now = Math.max(before, this.stimuli.reached(Math.min(cpu.time, clock.nextAlarm, runEnd)));
     if (cpu.sleep !== null) this.enter(cpu.sleep);
     if (this.stepping) this.halted = true;
     if (enters) this.observer?.interrupt?.();
