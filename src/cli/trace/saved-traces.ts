@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { exitCodeOf, UsageError } from '../../base/errors';
 import { PARTS } from '../../chip/profile/parts';
 import { registerAddresses } from '../../chip/profile/profile';
@@ -39,6 +40,8 @@ export function compareSaved(
   args: TraceArguments,
   read: (path: string) => Trace = readTrace,
 ): Comparison {
+  // A search keeps its first states for long. V8 would learn from that to keep all, which costs 100 MB on a long trace.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const board = args.board === undefined ? undefined : readBoardProfile(args.board);
   if (args.b !== undefined) {
     if (args.chip !== undefined) throw new UsageError('--chip is for replaying one trace. Each of two has its own.');

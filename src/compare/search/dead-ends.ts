@@ -5,13 +5,6 @@ import type { Alignment } from '../match/alignment';
 /** Gives what a byte of RAM holds, or a number above FFh for a set of values. */
 export type RamReader = (address: number) => number;
 
-/** The dead ends of one state that depend on the same bytes of RAM. */
-interface Group {
-  needs: RamSet;
-  /** By those bytes' values: pairs of an alignment's floor and ceiling. */
-  ranges: Map<number, number[]>;
-}
-
 /** About 100 MB. Beyond it the search forgets them all, which costs time and nothing else. */
 export const MAX_DEAD_ENDS = 300_000;
 
@@ -19,9 +12,10 @@ export function emptyRamSet(): RamSet {
   return new Int32Array(RAM_SET_WORDS);
 }
 
-function digestOf(needs: RamSet, ram: RamReader): number {
-  const digest = new Digest();
+function digestOf(state: number, needs: RamSet, ram: RamReader): number {
+  const digest = new Digest().add(state);
   for (let word = 0; word < RAM_SET_WORDS; word++) {
+    digest.add(needs[word]);
     for (let bits = needs[word]; bits !== 0; bits &= bits - 1)
       digest.add(ram(32 * word + 31 - Math.clz32(bits & -bits)));
   }
@@ -34,7 +28,11 @@ function digestOf(needs: RamSet, ram: RamReader): number {
  * straight back to the measurement behind it, past all that were stored since.
  */
 export class DeadEnds {
-  private readonly groups = new Map<number, Group[]>();
+  /** By state: the sets of bytes that its dead ends depend on. Few sets differ, so each is kept once. */
+  private readonly needs = new Map<number, RamSet[]>();
+  private readonly sets = new Map<number, RamSet>();
+  /** By state, set and those bytes' values: pairs of an alignment's floor and ceiling. */
+  private readonly ranges = new Map<number, number[]>();
   private readonly cycles = new Set<number>();
   private count = 0;
 
@@ -45,19 +43,18 @@ export class DeadEnds {
   /** `state` is the digest of all but the RAM and the alignment. */
   add(cycle: number, state: number, needs: RamSet, ram: RamReader, floor: number, ceiling: number): void {
     if (++this.count > MAX_DEAD_ENDS) {
-      this.groups.clear();
-      this.cycles.clear();
+      for (const each of [this.needs, this.sets, this.ranges, this.cycles]) each.clear();
       this.count = 0;
     }
     this.cycles.add(cycle);
-    let groups = this.groups.get(state);
-    if (!groups) this.groups.set(state, (groups = []));
-    let group = groups.find((each) => each.needs.every((bits, word) => bits === needs[word]));
-    if (!group) groups.push((group = { needs, ranges: new Map() }));
-    const values = digestOf(needs, ram);
-    const ranges = group.ranges.get(values);
+    const set = this.kept(needs);
+    const known = this.needs.get(state);
+    if (!known) this.needs.set(state, [set]);
+    else if (!known.includes(set)) known.push(set);
+    const key = digestOf(state, needs, ram);
+    const ranges = this.ranges.get(key);
     if (ranges) ranges.push(floor, ceiling);
-    else group.ranges.set(values, [floor, ceiling]);
+    else this.ranges.set(key, [floor, ceiling]);
   }
 
   /**
@@ -66,9 +63,9 @@ export class DeadEnds {
    */
   rulesOut(state: number, ram: RamReader, alignment: Alignment, needs: RamSet): boolean {
     const found: { ranges: number[]; needs: RamSet }[] = [];
-    for (const group of this.groups.get(state) ?? []) {
-      const ranges = group.ranges.get(digestOf(group.needs, ram));
-      if (ranges) found.push({ ranges, needs: group.needs });
+    for (const set of this.needs.get(state) ?? []) {
+      const ranges = this.ranges.get(digestOf(state, set, ram));
+      if (ranges) found.push({ ranges, needs: set });
     }
     // A floor and a ceiling that meet at this moment lie this far apart.
     const gap = 2 * alignment.drift * alignment.time;
@@ -92,5 +89,11 @@ export class DeadEnds {
     }
     alignment.trim(floor, ceiling);
     return false;
+  }
+
+  private kept(needs: RamSet): RamSet {
+    const { value } = needs.reduce((digest, bits) => digest.add(bits), new Digest());
+    if (!this.sets.has(value)) this.sets.set(value, needs);
+    return this.sets.get(value)!;
   }
 }

@@ -8,7 +8,7 @@ import { webAssembly } from './wasm';
 export type Entry = (base: number, pc: number) => number;
 
 /** Translating a firmware costs about as much as interpreting it for this many CPU clocks. */
-const HOT_CLOCKS = 8_000_000;
+const HOT_CLOCKS = 2_000_000;
 const MAX_SHIFT = 4;
 
 const NO_CLOCKS: Uint8Array = new Uint8Array(ROM_SIZE);

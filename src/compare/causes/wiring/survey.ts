@@ -47,11 +47,25 @@ export class LineSurvey {
     let [driven, keyed, next, lastStimulus] = [0, 0, 0, -Infinity];
     this.pulledUp = board.pullUps;
 
-    const take = (until: number, onGap?: (from: number, to: number) => void): void => {
+    /** The levels that have been noted since anything else about a rest has changed. */
+    const noted = new Set<PinMask>();
+    const noteRest = (index: number, to: number): void => {
+      if (to - Math.max(lastStimulus, times[index]) <= margin || this.rests.size >= MAX_RESTS) return;
+      if (noted.has(levels[index])) return;
+      noted.add(levels[index]);
+      const { touched, selfMoved } = this;
+      const rest = { time: to, touched, selfMoved, levels: levels[index], free: captured & ~driven, keyed };
+      const key = `${rest.levels} ${rest.free} ${keyed} ${selfMoved}`;
+      if (!this.rests.has(key)) this.rests.set(key, rest);
+    };
+
+    /** With `resting`, that entry of the log holds until then. */
+    const take = (until: number, resting?: number): void => {
       for (; next < stimuli.length && stimuli[next].time <= until; next++) {
         const event = stimuli[next];
         const pins = pinsTouchedBy(event);
-        onGap?.(lastStimulus, event.time);
+        if (resting !== undefined) noteRest(resting, event.time);
+        noted.clear();
         if (event.kind === 'drive') driven = event.level === null ? driven & ~pins : driven | pins;
         else if (event.kind === 'key' && event.closed) keys.add(pins);
         else keys.delete(pins);
@@ -60,7 +74,7 @@ export class LineSurvey {
         this.touched |= pins;
         lastStimulus = event.time;
       }
-      onGap?.(lastStimulus, until);
+      if (resting !== undefined) noteRest(resting, until);
     };
 
     const first = Math.max(0, recorded.pins.indexAt(0));
@@ -69,15 +83,9 @@ export class LineSurvey {
       take(time + margin);
       let moved = index === first ? 0 : (levels[index] ^ levels[index - 1]) & ~keyed & ~this.selfMoved;
       if (moved !== 0) for (const pin of pinsIn(moved)) if (lastTouched[pin] >= time - margin) moved &= ~(1 << pin);
+      if (moved !== 0) noted.clear();
       this.selfMoved |= moved;
-      const until = Math.min(end, index + 1 < length ? times[index + 1] : end);
-      take(until, (from, to) => {
-        if (to - Math.max(from, time) <= margin || this.rests.size >= MAX_RESTS) return;
-        const { touched, selfMoved } = this;
-        const rest = { time: to, touched, selfMoved, levels: levels[index], free: captured & ~driven, keyed };
-        const key = `${rest.levels} ${rest.free} ${keyed} ${selfMoved}`;
-        if (!this.rests.has(key)) this.rests.set(key, rest);
-      });
+      take(Math.min(end, index + 1 < length ? times[index + 1] : end), index);
     }
     take(end);
   }

@@ -12,7 +12,7 @@ const MAX_TRACE_BYTES = 2 ** 31;
 
 const MAX_TIME_DIGITS = 15;
 const MAX_REMEMBERED_LINES = 4096;
-/** Fewer events than this are not worth thinning. */
+/** A trace of fewer lines than this is not worth thinning. */
 const THINNED_FROM = 100_000;
 const NO_TEXT = new Uint8Array();
 
@@ -164,14 +164,14 @@ class TraceParser {
     pins.add(time, levels);
   }
 
-  private addEvent({ events }: Trace, time: number, event: TraceEvent): void {
+  private addEvent({ events, pins }: Trace, time: number, event: TraceEvent): void {
     if (events.length > 0 && time < events[events.length - 1].time) this.fail('time runs backwards here.');
     if (events.length === MAX_EVENTS) this.fail(`a trace holds at most ${MAX_EVENTS} events besides pin changes.`);
     if (event === this.lastEvent) this.repeats++;
     else [this.lastEvent, this.lastText, this.repeats] = [event, NO_TEXT, 0];
     if (event.kind === 'bus') this.isBusActive = event.state === 'active';
     const isRetry = this.repeats > 1 && this.isBusActive && event.kind === 'usb' && event.outcome === 'NAK';
-    if (isRetry && this.thins && events.length + this.dropped > THINNED_FROM) {
+    if (isRetry && this.thins && pins.length + events.length + this.dropped > THINNED_FROM) {
       events[events.length - 1].time = time;
       this.dropped++;
     } else events.push({ ...event, time });
