@@ -5,7 +5,8 @@ import { cpuSecondsOf, median } from '../support/speed/measure';
 import { buildPeers, type Peer } from '../support/speed/peers';
 import { play } from '../support/speed/play';
 
-const ROUNDS = 5;
+/** Enough for the median to fall after V8 has optimised what the program uses. */
+const ROUNDS = 11;
 const CHIP_SECONDS = 20;
 const [MIN_MEAN, MIN_EACH] = [4, 2];
 
@@ -38,10 +39,11 @@ async function measure(program: CorpusProgram, peers: Record<'avr8js' | 'simavr'
   const timeRun = (): Promise<number> => cpuSecondsOf(() => play(program, CHIP_SECONDS * 1e9));
   const firstSeconds = await timeRun();
   const instructions = await countInstructions(program);
-  const rounds: { seconds: number; avr8js: number; simavr: number }[] = [];
-  // The three take turns, so that a change in the machine's load meets them all.
-  while (rounds.length < ROUNDS)
-    rounds.push({ avr8js: peers.avr8js(), simavr: peers.simavr(), seconds: await timeRun() });
+  const rounds: { seconds: number; avr8js: number }[] = [];
+  // The two take turns, so that a change in the machine's load meets both.
+  while (rounds.length < ROUNDS) rounds.push({ avr8js: peers.avr8js(), seconds: await timeRun() });
+  // It runs in another process, and starting one slows this process's next use of each page of its memory.
+  const simavr = median(rounds.map(() => peers.simavr()));
   const typical = (name: keyof (typeof rounds)[number]): number => median(rounds.map((round) => round[name]));
   const rate = instructions / typical('seconds');
   return {
@@ -49,7 +51,7 @@ async function measure(program: CorpusProgram, peers: Record<'avr8js' | 'simavr'
     firstRate: instructions / firstSeconds,
     timesRealTime: CHIP_SECONDS / typical('seconds'),
     overAvr8js: rate / typical('avr8js'),
-    overSimavr: rate / typical('simavr'),
+    overSimavr: rate / simavr,
   };
 }
 

@@ -1,4 +1,10 @@
-import { onGeneratedFirmware, onJig, onRandomBytes, onRandomInstructions, type TwinRun } from '../support/fast-paths/twins';
+import {
+  onGeneratedFirmware,
+  onJig,
+  onRandomBytes,
+  onRandomInstructions,
+  type TwinRun,
+} from '../support/fast-paths/twins';
 
 const KINDS: [name: string, share: number, runTwice: (seed: number) => TwinRun | Promise<TwinRun>][] = [
   ['random instructions', 1, onRandomInstructions],

@@ -12,7 +12,8 @@ export function programOf(
   defined: Uint8Array | undefined,
   profile: ChipProfile,
 ): Program {
-  const text = (bytes: Uint8Array): string => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  const text = (bytes: Uint8Array): string =>
+    Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
   const identity = `${romSize} ${rom.length} ${JSON.stringify(profile)} ${text(rom)}${defined ? text(defined) : ''}`;
   const program = programs.get(identity) ?? new Program(rom, romSize, defined?.slice(), { ...profile });
   // A map keeps its order, so the first is the one that has been out of use for longest.

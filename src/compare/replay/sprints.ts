@@ -18,7 +18,7 @@ export interface Sprinter {
 /**
  * Gets a replay through a long time without stimuli several times faster. Lines rise at once, and the replay hears of
  * them late. If that could have mattered, or anything unusual happens, the sprint is taken back and the same time is
- * replayed with care. So a sprint never changes a result.
+ * replayed with care. So a sprint never changes a verdict.
  */
 export class Sprints {
   /** Called before each, to save what listeners have recorded. Its result takes that back. With none, none is tried. */
@@ -100,7 +100,14 @@ export class Sprints {
     const { circuit, ports } = chip;
     const [{ patience, onLevels, holdLow }, { onOutputs, onRead }] = [circuit, ports];
     ports.onRead = this.riseCycles > 0 ? this.noteRead : null;
-    circuit.patience = { onOutputs, onLevels, holdLow, onRead: ports.onRead, heededPins: 0, riseCycles: this.riseCycles };
+    circuit.patience = {
+      onOutputs,
+      onLevels,
+      holdLow,
+      onRead: ports.onRead,
+      heededPins: 0,
+      riseCycles: this.riseCycles,
+    };
     ports.watch.everRising = ports.rising;
     this.isUnderWay = true;
     this.released = 0;

@@ -91,7 +91,8 @@ export class EmulatorJig {
     this.trace.pins.add(0, ports.levels & header.captured);
     this.lines = new RisingLines(this.chip, this, header.delays?.riseTime ?? 0, board.tolerances.riseTime);
     // A wake that is pending already must be seen as one too.
-    if (header.delays) this.chip.observer = { stateChanged: (state) => state === 'stop' && this.chip.halt(), ignoresIdle: true };
+    if (header.delays)
+      this.chip.observer = { stateChanged: (state) => state === 'stop' && this.chip.halt(), ignoresIdle: true };
     const settle = ports.onOutputs;
     ports.onOutputs = () => {
       settle();

@@ -16,7 +16,8 @@ export function randomProgram(random: Random): Uint8Array {
   const R = (): string => random.pick([r(), r(), `${random.below(6)}`]);
   const readable = (): string =>
     random.pick('P0 P2 P3 P1 P4 P4CON T0CNT T0CON BTCNT FLAGS SP SYM P0PND USBPND USBRST EP0FIFO'.split(' '));
-  const writable = (): string => random.pick('P0 P1 P1 P2 P3 P3 P4 T0DATA FLAGS P0PND P0CONL P1CONL P2CONL P3CON P4CON'.split(' '));
+  const writable = (): string =>
+    random.pick('P0 P1 P1 P2 P3 P3 P4 T0DATA FLAGS P0PND P0CONL P1CONL P2CONL P3CON P4CON'.split(' '));
   const byte = (): string => `#${random.pick([0, 1, 0x7f, 0x80, 0xff, random.below(256)])}`;
   const feed = (): string =>
     random.pick([
@@ -35,7 +36,8 @@ export function randomProgram(random: Random): Uint8Array {
     () => `${random.pick(TWO)} ${R()},${random.pick([R(), byte(), `@${R()}`, readable()])}`,
     () => `${random.pick(TWO)} ${writable()},${random.pick([R(), byte(), readable()])}`,
     // Open-drain lines are let go and read back, as a key scan or a two-wire bus does.
-    () => `XOR ${random.pick(['P1,#3', 'P4CON,#5', 'P1CONL,#2'])}\n${feed()}\nADD R12,${random.pick(['P0', 'P1', 'P2', 'P4'])}`,
+    () =>
+      `XOR ${random.pick(['P1,#3', 'P4CON,#5', 'P1CONL,#2'])}\n${feed()}\nADD R12,${random.pick(['P0', 'P1', 'P2', 'P4'])}`,
     () => `${random.pick(ONE)} ${random.pick([R(), R(), `@${R()}`, writable()])}`,
     () => random.pick([`LD ${r()},${byte()}[${r()}]`, `LD ${byte()}[${r()}],${r()}`, `LD @${R()},${byte()}`]),
     () =>

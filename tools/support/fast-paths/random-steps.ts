@@ -8,7 +8,8 @@ const PINS = [0, 1, 0, 1, 5, 8, 9, 16, 17, 16, 17, 22, 24, 25, 26, 28, 29];
 function randomAction(random: Random): PinAction {
   const pin = random.pick(PINS);
   const kind = random.below(8);
-  if (kind === 0) return { op: 'drivePins', pins: 3 << random.pick([0, 16]), levels: random.pick([null, 1, 2 << 16, -1]) };
+  if (kind === 0)
+    return { op: 'drivePins', pins: 3 << random.pick([0, 16]), levels: random.pick([null, 1, 2 << 16, -1]) };
   if (kind > 2) return { op: 'drive', pin, level: random.pick([0, 0, 1, null, null] as const) };
   return { op: 'key', a: pin, b: random.pick(PINS.filter((other) => other !== pin)), closed: random.below(3) === 0 };
 }

@@ -52,7 +52,8 @@ export function callHelper(name: HelperName, ...values: Value[]): Code[] {
 }
 
 /** The regions' functions follow the helpers. */
-export const callRegion = (index: number): Code[] => call(Object.keys(IMPORTS).length + HELPER_NAMES.length + index, base, pc);
+export const callRegion = (index: number): Code[] =>
+  call(Object.keys(IMPORTS).length + HELPER_NAMES.length + index, base, pc);
 
 export const word = (place: number): Code[] => load32(base, place);
 export const setWord = (place: number, value: Value): Code => store32(base, place, value);
@@ -66,7 +67,8 @@ export function callImport(name: keyof HostCalls, ...values: Value[]): Code[] {
   return call(Object.keys(IMPORTS).indexOf(name), ...values);
 }
 
-export const askHost = (name: keyof HostCalls, ...values: Value[]): Code[] => callImport(name, current, now, flags, ...values);
+export const askHost = (name: keyof HostCalls, ...values: Value[]): Code[] =>
+  callImport(name, current, now, flags, ...values);
 
 const callHost = (name: keyof HostCalls, ...values: Value[]): Code => lookAgain(askHost(name, ...values));
 

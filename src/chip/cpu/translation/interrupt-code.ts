@@ -63,7 +63,10 @@ export class InterruptCode {
   private readonly setPending: Code;
   private readonly requested: Code[];
 
-  constructor(private readonly program: Program, private readonly shift: number) {
+  constructor(
+    private readonly program: Program,
+    private readonly shift: number,
+  ) {
     this.timerControl = program.profile['address.T0CON'];
     this.controlPlace = placeOf(At.Values, this.timerControl);
     this.pending = and(word(this.controlPlace), 1);
@@ -93,11 +96,7 @@ export class InterruptCode {
         less(subtract(beyond, stimulus), room),
         set(room, subtract(beyond, stimulus)),
         // The same holds for a stimulus.
-        when(
-          less(room, clocks),
-          leaveIf(askHost('stimulate', add(subtract(beyond, clocks), 1))),
-          set(room, clocks),
-        ),
+        when(less(room, clocks), leaveIf(askHost('stimulate', add(subtract(beyond, clocks), 1))), set(room, clocks)),
       ),
       set(left, room),
       set(beyond, subtract(beyond, room)),

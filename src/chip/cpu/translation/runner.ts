@@ -251,10 +251,7 @@ export class TranslationRunner implements HostCalls {
     const { clock, registers } = this.backplane;
     const { timer, stimuli, circuit } = this.surroundings;
     const keepsTimer =
-      this.canKeepTimer &&
-      registers.onAccess === null &&
-      timer.isRegular &&
-      !this.surroundings.isObserved();
+      this.canKeepTimer && registers.onAccess === null && timer.isRegular && !this.surroundings.isObserved();
     const alarm = keepsTimer ? timer.nextOtherAlarm : clock.nextAlarm;
     const stimulus = keepsTimer && circuit.mayHearLate ? Infinity : stimuli.next;
     const now = Math.max(0, Math.min(alarm, stimulus, latestEnd) - time) | 0;

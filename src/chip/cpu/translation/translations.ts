@@ -56,7 +56,10 @@ const translations = new WeakMap<Program, Translation[]>();
 /** By the shift of the CPU clock. */
 export function translationsOf(program: Program): Translation[] {
   if (!translations.has(program)) {
-    translations.set(program, Array.from({ length: MAX_SHIFT + 1 }, (_, shift) => new Translation(shift)));
+    translations.set(
+      program,
+      Array.from({ length: MAX_SHIFT + 1 }, (_, shift) => new Translation(shift)),
+    );
   }
   return translations.get(program)!;
 }

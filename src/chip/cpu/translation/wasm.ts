@@ -127,9 +127,15 @@ export function encodeModule(imports: Record<string, number>, own: readonly Func
     [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
       section(1, [...Object.values(imports), ...own.map(({ parameters }) => parameters)].map(signature)),
       section(2, [...functions, [...name('host'), ...name('memory'), 0x02, 0x00, 1]]),
-      section(3, own.map((_, index) => [names.length + index])),
+      section(
+        3,
+        own.map((_, index) => [names.length + index]),
+      ),
       section(7, [[...name('run'), 0x00, names.length + own.length - 1]]),
-      section(10, own.map(({ variables, body }) => sized(bytesOf([1, variables, I32, body, end])))),
+      section(
+        10,
+        own.map(({ variables, body }) => sized(bytesOf([1, variables, I32, body, end]))),
+      ),
     ),
   );
 }

@@ -117,6 +117,7 @@ function newMemory(): Workspace {
 
 /** A memory is costly to make, so chips are given parts of one. It is freed with the last of them. */
 export function newWorkspace(): Workspace {
-  const fits = last !== undefined && last.base + 2 * WORKSPACE_BYTES <= last.buffer.byteLength;
-  return (last = fits ? { ...last!, base: last!.base + WORKSPACE_BYTES } : newMemory());
+  if (last === undefined || last.base + 2 * WORKSPACE_BYTES > last.buffer.byteLength) return (last = newMemory());
+  // A spread would give each one a shape of its own, for which V8 would compile the runner anew.
+  return (last = { memory: last.memory, buffer: last.buffer, base: last.base + WORKSPACE_BYTES });
 }
