@@ -1,14 +1,17 @@
 import { widen } from '../base/wide';
 
-/** Changes to the circuit that come at known cycles. The chip makes them as it runs, and so need not stop for each. */
+/** Stimuli that come at known cycles. The chip takes them as it runs, and so need not stop for each. */
 export interface Agenda {
   /** The cycle of the next, or Infinity. */
   due: number;
-  /** Makes that change, and moves `due` on. It may change only the circuit, and may halt the chip. */
-  act(): void;
+  /**
+   * Gives that one, and moves `due` on. It may change the circuit, use USB while the bus is active, and halt the chip.
+   * It answers whether it used USB.
+   */
+  act(): boolean;
 }
 
-export const NO_AGENDA: Agenda = { due: Infinity, act: () => {} };
+export const NO_AGENDA: Agenda = { due: Infinity, act: () => false };
 
 /** The agenda of the present run, in oscillator ticks. */
 export class Stimuli {
@@ -31,11 +34,13 @@ export class Stimuli {
     this.last = -Infinity;
   }
 
-  give(): void {
+  /** Answers as `Agenda.act` does. */
+  give(): boolean {
     this.last = this.next;
     this.isHalted = false;
-    this.agenda.act();
+    const usedUsb = this.agenda.act();
     this.next = this.isHalted ? this.last : this.agenda.due - this.offset;
+    return usedUsb;
   }
 
   /** If a stimulus is being given, the run ends at its very tick. */

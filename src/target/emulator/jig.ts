@@ -24,15 +24,15 @@ export interface JigOptions {
 export type Action = WithoutTime<Exclude<Stimulus, UsbEvent>> | ({ kind: 'usb'; polled: boolean } & UsbRequest);
 type WithoutTime<Event> = Event extends unknown ? Omit<Event, 'time'> : never;
 
-/** Changes to the pins that come at known times, which the jig makes as it runs. */
-export interface PinSchedule {
+/** Changes to the pins, and polls, that come at known times. The jig gives them as it runs. */
+export interface Schedule {
   /** The time of the next, or Infinity. */
   readonly nextAt: number;
-  /** Makes the changes that are due at the jig's time. */
+  /** Gives one that is due at the jig's time. */
   act(): void;
 }
 
-const NO_SCHEDULE: PinSchedule = { nextAt: Infinity, act: () => {} };
+const NO_SCHEDULE: Schedule = { nextAt: Infinity, act: () => {} };
 const MAX_PIN_CHANGES = 30_000_000;
 export const NO_DATA = new Uint8Array();
 
@@ -56,6 +56,8 @@ export class EmulatorJig {
   lastTransaction: UsbEvent | null = null;
   /** Called when a pin, CLO or resume signalling changes, captured or not. It may be late, unless `heed` has the pin. */
   onChange: (() => void) | null = null;
+  /** Called as a transaction that is `polled` ends. */
+  onPolled: ((event: UsbEvent) => void) | null = null;
   schedule = NO_SCHEDULE;
 
   /** The next moment of the transaction that is on the wire. */
@@ -182,12 +184,9 @@ export class EmulatorJig {
   /** Runs to `time`, or less far if `halt` is called. Returns whether it ran undisturbed. What is scheduled for `time` is left. */
   runUntil(time: number): boolean {
     this.interrupted = false;
-    while (this.phase !== null && this.phase.at <= time) {
-      const { at, act } = this.phase;
-      if (!this.runChip(at)) return false;
-      act();
-    }
-    return this.runChip(time);
+    if (!this.runChip(time)) return false;
+    if (this.phase !== null && this.phase.at <= time) this.phase.act();
+    return !this.interrupted;
   }
 
   /** Runs until the transaction on the wire has ended. Returns whether it ran undisturbed. */
@@ -235,38 +234,54 @@ export class EmulatorJig {
   }
 
   private runChip(time: number): boolean {
-    const { chip, lines, schedule, agenda } = this;
+    const { chip, lines, agenda } = this;
     const { delays } = this.trace.header;
     while (time > this.now && !this.interrupted) {
       // RESET is released only now, so whatever was driven at time 0 is a strap, in a test and in its replay alike.
       if (!this.powered) this.setReset(false);
-      if (schedule.nextAt <= this.now) {
-        schedule.act();
+      const { nextAt } = this;
+      if (nextAt <= this.now) {
+        this.actNext();
         continue;
       }
       // With delays, the cycle of a time is known only once the chip is there.
-      const isAhead = !delays && (agenda.due = this.cyclesAt(schedule.nextAt)) < this.cyclesAt(time);
-      const end = Math.min(time, lines.nextRise, isAhead ? Infinity : schedule.nextAt);
+      const hasAgenda = !delays && (this.phase === null || chip.usb.busState === 'active');
+      const isAhead = hasAgenda && (agenda.due = this.cyclesAt(nextAt)) < this.cyclesAt(time);
+      const end = Math.min(time, lines.nextRise, isAhead ? Infinity : nextAt);
       this.chipIsActing = true;
       if (delays && chip.state === 'stop') this.tryToWake(end, delays.crystal);
       if (!this.interrupted) chip.runUntil(this.cyclesAt(end), isAhead ? agenda : NO_AGENDA);
       const stoppedEarly = this.interrupted || (delays !== undefined && chip.cycles < this.cyclesAt(end));
       // A line that the last instruction let go of may arrive before `end`.
       const reached = stoppedEarly ? this.instant : lines.nextRise;
-      this.trace.end = this.now = Math.min(reached, end, schedule.nextAt);
+      this.trace.end = this.now = Math.min(reached, end, this.nextAt);
       this.chipIsActing = false;
       if (lines.nextRise <= this.now) chip.circuit.settle();
     }
     return !this.interrupted;
   }
 
-  private actInRun(): void {
-    const { schedule } = this;
-    this.now = schedule.nextAt;
+  private get nextAt(): number {
+    const { phase, schedule } = this;
+    return phase !== null && phase.at < schedule.nextAt ? phase.at : schedule.nextAt;
+  }
+
+  /** The transaction on the wire goes first. Answers whether that was it. */
+  private actNext(): boolean {
+    const { phase } = this;
+    const isPhase = phase !== null && phase.at <= this.now;
+    if (isPhase) phase.act();
+    else this.schedule.act();
+    return isPhase;
+  }
+
+  private actInRun(): boolean {
+    this.now = this.nextAt;
     this.chipIsActing = false;
-    schedule.act();
+    const usedUsb = this.actNext();
     this.chipIsActing = true;
-    this.agenda.due = this.cyclesAt(schedule.nextAt);
+    this.agenda.due = this.cyclesAt(this.nextAt);
+    return usedUsb;
   }
 
   /** A chip in STOP notices a wake as a run begins, and its crystal must then start. */
@@ -305,6 +320,7 @@ export class EmulatorJig {
       this.phase = null;
       this.lastTransaction = { kind: 'usb', time, polled, token, address, endpoint, toggle, data: bytes, outcome };
       this.trace.add(this.lastTransaction);
+      if (polled) this.onPolled?.(this.lastTransaction);
     };
     const handshakeTime = TURNAROUND_TIME + HANDSHAKE_TIME;
 

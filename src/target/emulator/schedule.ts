@@ -1,7 +1,8 @@
 import { ms } from '../../base/time';
 import { Playback, stimuliOf } from '../playback';
 import type { PinAction, PlayStep, Step, StepResult } from '../target';
-import type { EmulatorJig, PinSchedule } from './jig';
+import type { EmulatorJig, Schedule } from './jig';
+import type { Poller } from './poller';
 
 /** A longer wait is cut up, so that the process can see to other things, such as an order to stop. */
 export const MAX_UNBROKEN_WAIT = ms(2000);
@@ -14,8 +15,8 @@ export function isTimed(step: Step): step is TimedStep {
   return op === 'wait' ? step.duration <= MAX_UNBROKEN_WAIT : op === 'drive' || op === 'key' || op === 'drivePins';
 }
 
-/** What is done to the pins at known times: a pattern's actions, and a stretch of timed steps. The pattern goes first. */
-export class StepSchedule implements PinSchedule {
+/** What is done at known times. At one time a pattern's action goes first, then a stretch's steps, and then a poll. */
+export class StepSchedule implements Schedule {
   nextAt = Infinity;
   /** How far from its time the next action of a pattern comes. An ideal jig has no such error. */
   patternError: (() => number) | null = null;
@@ -26,9 +27,11 @@ export class StepSchedule implements PinSchedule {
   private stretchEnd = 0;
   /** When the stretch's present wait is over. */
   private waitEnd = Infinity;
+  private mayPoll = false;
 
   constructor(
     private readonly jig: EmulatorJig,
+    private readonly poller: Poller,
     private readonly run: { failure: Error | null },
   ) {}
 
@@ -65,7 +68,12 @@ export class StepSchedule implements PinSchedule {
   /** For a stretch that a failure has cut short. */
   dropStretch(): void {
     this.waitEnd = Infinity;
-    this.nextAt = this.nextAction;
+    this.review();
+  }
+
+  allowPolls(mayPoll: boolean): void {
+    this.mayPoll = mayPoll;
+    this.review();
   }
 
   act(): void {
@@ -73,6 +81,9 @@ export class StepSchedule implements PinSchedule {
     if (this.nextAction <= now) {
       this.apply(this.playback!.take());
       this.scheduleAction();
+    } else if (this.waitEnd > now) {
+      this.poller.begin();
+      this.review();
     } else {
       const result = { time: now };
       this.results.push(result);
@@ -102,12 +113,17 @@ export class StepSchedule implements PinSchedule {
       results.push(result);
     }
     this.waitEnd = waitEnd;
-    this.nextAt = waitEnd < this.nextAction ? waitEnd : this.nextAction;
+    this.review();
   }
 
   private scheduleAction(): void {
     const planned = this.playback ? this.playback.nextAt + (this.patternError?.() ?? 0) : Infinity;
     this.nextAction = Math.max(this.jig.now, Math.round(planned));
-    this.nextAt = Math.min(this.nextAction, this.waitEnd);
+    this.review();
+  }
+
+  private review(): void {
+    const pins = this.waitEnd < this.nextAction ? this.waitEnd : this.nextAction;
+    this.nextAt = this.mayPoll && this.poller.nextAt < pins ? this.poller.nextAt : pins;
   }
 }

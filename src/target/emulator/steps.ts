@@ -1,9 +1,9 @@
 import { UnsupportedError } from '../../base/errors';
 import { us } from '../../base/time';
 import { CLO_PIN, levelOf, type PinMask } from '../../chip/pins';
-import type { BusState, Toggle } from '../../chip/usb/wire';
 import type { UsbEvent } from '../../trace/events';
-import { NO_DATA, type EmulatorJig } from './jig';
+import type { EmulatorJig } from './jig';
+import { Poller } from './poller';
 import { StepSchedule } from './schedule';
 import type { Step, StepResult } from '../target';
 
@@ -16,17 +16,17 @@ export class StepRunner {
   /** What ended the run: the chip is stopped where it happened. */
   failure: Error | null = null;
   readonly schedule: StepSchedule;
-  private bus: BusState = 'idle';
-  private poll: StepOf<'poll'> | null = null;
-  private pollToggle: Toggle = 0;
-  private nextPoll = Infinity;
-  private pollInFlight = false;
-  private pollsAnswered = 0;
+  private readonly poller: Poller;
   private wakeupSeen = false;
   private awaited: (() => boolean) | null = null;
 
   constructor(readonly jig: EmulatorJig) {
-    jig.schedule = this.schedule = new StepSchedule(jig, this);
+    this.poller = new Poller(jig);
+    jig.schedule = this.schedule = new StepSchedule(jig, this.poller, this);
+    jig.onPolled = (event) => {
+      this.poller.noteEnd(event);
+      if (this.awaited?.()) jig.halt();
+    };
     jig.onChange = () => {
       if (jig.chip.usb.drivesResume) this.wakeupSeen = true;
       if (this.awaited?.()) jig.halt();
@@ -60,8 +60,7 @@ export class StepRunner {
         return { time: jig.now, levels: jig.sample() };
       case 'bus':
         this.finishTransaction();
-        if (step.state === 'idle' && this.bus !== 'idle') this.wakeupSeen = false;
-        this.bus = step.state;
+        if (step.state === 'idle' && jig.chip.usb.busState !== 'idle') this.wakeupSeen = false;
         jig.apply({ kind: 'bus', state: step.state });
         break;
       case 'usb':
@@ -69,12 +68,11 @@ export class StepRunner {
       case 'poll':
       case 'stopPolling':
         this.finishTransaction();
-        this.poll = step.op === 'poll' ? step : null;
-        this.nextPoll = step.op === 'poll' ? jig.now + Math.round(step.interval) : Infinity;
-        if (step.op === 'poll') [this.pollsAnswered, this.pollToggle] = [0, step.toggle];
+        if (step.op === 'poll') this.poller.start(step);
+        else this.poller.stop();
         break;
       case 'waitForPolls':
-        return this.waitUntil(() => this.pollsAnswered >= step.count, step.timeout);
+        return this.waitUntil(() => this.poller.answered >= step.count, step.timeout);
       case 'waitForWakeup':
         return this.waitUntil(() => this.wakeupSeen, step.timeout);
       default:
@@ -98,16 +96,15 @@ export class StepRunner {
   /** Runs to `time`, polling and playing on the way, or until `awaited` holds. */
   advance(time: number): void {
     const { jig } = this;
-    while (jig.now < time && !this.awaited?.()) {
-      if (jig.now >= this.nextPoll) this.beginPoll();
-      this.runUntil(Math.min(time, jig.busy ? jig.nextPhaseAt : this.nextPoll));
-    }
+    while (jig.now < time && !this.awaited?.()) this.runUntil(time, true);
   }
 
-  private runUntil(time: number): void {
+  /** A poll that is due as the run ends is left to the next wait. */
+  private runUntil(time: number, mayPoll: boolean): void {
     const { jig, schedule } = this;
+    schedule.allowPolls(mayPoll);
     jig.runUntil(time);
-    this.notePoll();
+    schedule.allowPolls(false);
     this.throwFailure();
     while (schedule.nextAt <= jig.now) {
       schedule.act();
@@ -151,24 +148,7 @@ export class StepRunner {
   }
 
   private finishTransaction(): void {
-    while (this.jig.busy) this.runUntil(this.jig.nextPhaseAt);
-  }
-
-  private beginPoll(): void {
-    const { address, endpoint, interval } = this.poll!;
-    const toggle = this.pollToggle;
-    while (this.nextPoll <= this.jig.now) this.nextPoll += Math.round(interval);
-    if (this.bus !== 'active') return;
-    this.jig.apply({ kind: 'usb', polled: true, token: 'IN', address, endpoint, toggle, data: NO_DATA });
-    this.pollInFlight = true;
-  }
-
-  private notePoll(): void {
-    if (!this.pollInFlight || this.jig.busy) return;
-    this.pollInFlight = false;
-    const { outcome, toggle } = this.jig.lastTransaction as UsbEvent;
-    if (outcome !== 'NAK') this.pollsAnswered++;
-    if (outcome === 'ACK') this.pollToggle = toggle ? 0 : 1;
+    while (this.jig.busy) this.runUntil(this.jig.nextPhaseAt, false);
   }
 
   private throwFailure(): void {

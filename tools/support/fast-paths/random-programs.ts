@@ -15,7 +15,7 @@ export function randomProgram(random: Random): Uint8Array {
   const r = (): string => `R${random.below(6)}`;
   const R = (): string => random.pick([r(), r(), `${random.below(6)}`]);
   const readable = (): string =>
-    random.pick('P0 P2 P3 P1 P4 P4CON T0CNT T0CON BTCNT FLAGS SP SYM P0PND USBPND USBRST EP0FIFO'.split(' '));
+    random.pick('P0 P2 P3 P1 P4 P4CON T0CNT T0CON BTCNT FLAGS SP SYM P0PND USBPND EP1CSR USBRST EP0FIFO'.split(' '));
   const writable = (): string =>
     random.pick('P0 P1 P1 P2 P3 P3 P4 T0DATA FLAGS P0PND P0CONL P1CONL P2CONL P3CON P4CON'.split(' '));
   const byte = (): string => `#${random.pick([0, 1, 0x7f, 0x80, 0xff, random.below(256)])}`;
@@ -56,6 +56,9 @@ export function randomProgram(random: Random): Uint8Array {
         'LD CLKCON,#10H',
         'LD CLKCON,#18H',
         'STOP',
+        'LD EP1CSR,#45H',
+        'LD EP1CSR,#41H',
+        'LD EP1CSR,#44H',
       ]),
     () =>
       `PUSH ${random.pick([R(), `@${R()}`, 'FLAGS'])}\n${random.pick(ONE)} ${R()}\nPOP ${random.pick([R(), `@${R()}`, 'P3'])}`,

@@ -29,10 +29,11 @@ function rareStep(random: Random): Step[] {
     [{ op: 'waitFor', pin: random.pick(PINS), level: random.pick([0, 1] as const), timeout: randomDuration(random) }],
     [{ op: 'waitFor', pin: random.pick(PINS), level: random.pick([0, 1] as const), timeout: ms(2) }],
     [{ op: 'stopPlaying' }],
+    [{ op: 'waitForPolls', count: 1 + random.below(3), timeout: ms(3) }],
     [{ op: 'play', pattern, rounds: random.pick([1, 5, Infinity]) }],
     [
       { op: 'bus', state: 'active' },
-      { op: 'poll', address: 0, endpoint: 1, toggle: 0, interval: ms(1) },
+      { op: 'poll', address: 0, endpoint: random.pick([0, 1, 1]), toggle: 0, interval: ms(1) },
     ],
   ]);
 }

@@ -151,7 +151,7 @@ export class TranslationRunner implements HostCalls {
     return waitLoops.probe(instruction, now, flags, Math.max(0, match, this.words[At.Stimulus >> 2]));
   }
 
-  /** Only the circuit hears of a stimulus, so the CPU and the timers stay in the translation. */
+  /** No stimulus touches the CPU or the timers, so they stay in the translation. */
   stimulate(instruction: number, now: number, flags: number, until: number): number {
     const { cpu, words, pins, end } = this;
     const { clock, interrupts } = this.backplane;
@@ -162,9 +162,10 @@ export class TranslationRunner implements HostCalls {
     cpu.flags = flags;
     cpu.setSlice(end, now);
     this.isStimulating = true;
+    let usedUsb = false;
     do {
       clock.now = stimuli.next;
-      stimuli.give();
+      if (stimuli.give()) usedUsb = true;
     } while (cpu.budget > 0 && stimuli.next <= end - until);
     if (cpu.budget === 0) {
       this.handOver();
@@ -174,7 +175,7 @@ export class TranslationRunner implements HostCalls {
     this.takeNextStimulus();
     this.waitLoops.expect(now, words[At.Stimulus >> 2]);
     pins.takeCircuit();
-    if (ports.pending === pending) return 0;
+    if (ports.pending === pending && !usedUsb) return 0;
     words[At.Requests >> 2] = interrupts.requests & ~Source.Timer;
     this.cache.forgetValues();
     return 0;
