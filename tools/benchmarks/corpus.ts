@@ -6,7 +6,8 @@ import { buildPeers, type Peer } from '../support/speed/peers';
 import { play } from '../support/speed/play';
 
 /** Enough for the median to fall after V8 has optimised what the program uses. */
-const ROUNDS = 11;
+const ROUNDS = 25;
+const SIMAVR_ROUNDS = 5;
 const CHIP_SECONDS = 20;
 const [MIN_MEAN, MIN_EACH] = [4, 2];
 
@@ -43,14 +44,14 @@ async function measure(program: CorpusProgram, peers: Record<'avr8js' | 'simavr'
   // The two take turns, so that a change in the machine's load meets both.
   while (rounds.length < ROUNDS) rounds.push({ avr8js: peers.avr8js(), seconds: await timeRun() });
   // It runs in another process, and starting one slows this process's next use of each page of its memory.
-  const simavr = median(rounds.map(() => peers.simavr()));
-  const typical = (name: keyof (typeof rounds)[number]): number => median(rounds.map((round) => round[name]));
-  const rate = instructions / typical('seconds');
+  const simavr = median(Array.from({ length: SIMAVR_ROUNDS }, peers.simavr));
+  const seconds = median(rounds.map((round) => round.seconds));
+  const rate = instructions / seconds;
   return {
     rate,
     firstRate: instructions / firstSeconds,
-    timesRealTime: CHIP_SECONDS / typical('seconds'),
-    overAvr8js: rate / typical('avr8js'),
+    timesRealTime: CHIP_SECONDS / seconds,
+    overAvr8js: median(rounds.map((round) => instructions / round.seconds / round.avr8js)),
     overSimavr: rate / simavr,
   };
 }

@@ -115,7 +115,8 @@ export class InterruptCode {
       setWord(this.controlPlace, and(word(this.controlPlace), 0xfe)),
       when(atLeast(subtract(match, period), now), skipPassedMatches),
       when(atLeast(match, now), setWord(At.Match, subtract(match, period))),
-      lookAgain(),
+      // The next look comes no later than the next match.
+      when(greater(match, beyond), set(left, subtract(now, match)), set(beyond, match)),
     ];
   }
 

@@ -7,7 +7,7 @@ const OTHER_WORDS = [At.Stack, At.InterruptsEnabled, At.Match, At.LogBytes].map(
 /** Ticks between two looks. They grow while the firmware is busy, so that looking costs it next to nothing. */
 const [MIN_PAUSE, MAX_PAUSE] = [64, 32_768];
 /** In ticks. A shorter wait is run through more quickly than it is found. */
-const MIN_WAIT = 6000;
+const MIN_WAIT = 1200;
 /** Of other loops within the one that is watched. */
 const MAX_INNER_JUMPS = 8;
 
