@@ -3,6 +3,7 @@ import { run } from './support/cli';
 test('translated firmware matches the plain interpreter: state, cycles, edges, diagnostics and coverage', async () => {
   const { code, output } = await run(process.execPath, ['dist/tools/run.js', 'campaigns', 'fast-paths', '200']);
   expect(output).toMatch(/random instructions: 0 of 200 differ; \d{7,} cycles translated, \d{6,} of them in skipped/);
+  expect(output).toMatch(/on a jig: 0 of 200 differ; \d{7,} cycles translated, \d{6,} of them in skipped/);
   expect(output).toMatch(/generated firmware: 0 of 40 differ; \d{7,} cycles translated, \d{6,} of them in skipped/);
   expect(code).toBe(0);
 });

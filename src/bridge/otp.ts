@@ -64,7 +64,7 @@ function statusOf(words: string[]): BurnStatus {
   return { fault: FAULTS[fault], armed: armed === 1, vpp, pulses, read, finished };
 }
 
-/** The bridge's programming commands (docs/otp.md). Everything that needs timing is done in the bridge. */
+/** The bridge's programming commands (docs/otp-programmer.md). Everything that needs timing is done in the bridge. */
 export class Programmer {
   constructor(
     readonly bridge: Bridge,

@@ -4,7 +4,7 @@ import type { OtpProfile } from '../profile/otp-facts';
 import { OtpPort, type OtpPins } from './port';
 import { DEFAULT_PROFILE } from '../profile/profile';
 
-/** A programmer that follows the frame in docs/otp.md edge by edge, and shares nothing with the bridge firmware. */
+/** A programmer that follows the frame in docs/otp-programmer.md edge by edge, and shares nothing with the bridge firmware. */
 function programmer(cells = new OtpCells({ seed: 1 }), facts: Partial<OtpProfile> = {}) {
   const port = new OtpPort(cells, { ...DEFAULT_PROFILE, ...facts });
   const pins: OtpPins = { vdd: 0, test: 0, reset: 0, sclk: 0, sdat: 0 };

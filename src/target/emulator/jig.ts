@@ -63,6 +63,8 @@ export class EmulatorJig {
   /** The next moment of the transaction that is on the wire. */
   private phase: { at: number; act: () => void } | null = null;
   private readonly agenda: Agenda = { due: Infinity, act: () => this.actInRun() };
+  /** The time of `agenda.due`. */
+  private agendaAt = Infinity;
   private powered = false;
   private interrupted = false;
   private clockPeriod = 0;
@@ -125,8 +127,7 @@ export class EmulatorJig {
 
   /** The time of the instruction or the stimulus in hand. */
   get instant(): number {
-    const time = this.chipIsActing ? this.timeOf(this.chip.cycles) : 0;
-    return time > this.now ? time : this.now;
+    return this.chipIsActing ? Math.max(this.timeOf(this.chip.cycles), this.now) : this.now;
   }
 
   timeOf(cycles: number): number {
@@ -166,13 +167,14 @@ export class EmulatorJig {
     }
   }
 
+  /** Nothing in the trace is later than a stimulus, so this and `setKey` need not look for their place. */
   drive(pin: Pin, level: Level | null): void {
-    this.trace.add({ kind: 'drive', time: this.now, pin, level });
+    this.trace.events.push({ kind: 'drive', time: this.now, pin, level });
     this.chip.circuit.drive(pin, level);
   }
 
   setKey(a: Pin, b: Pin, closed: boolean): void {
-    this.trace.add({ kind: 'key', time: this.now, a, b, closed });
+    this.trace.events.push({ kind: 'key', time: this.now, a, b, closed });
     this.chip.circuit.setSwitch(a, b, closed);
   }
 
@@ -239,7 +241,7 @@ export class EmulatorJig {
     while (time > this.now && !this.interrupted) {
       // RESET is released only now, so whatever was driven at time 0 is a strap, in a test and in its replay alike.
       if (!this.powered) this.setReset(false);
-      const { nextAt } = this;
+      const nextAt = (this.agendaAt = this.nextAt);
       if (nextAt <= this.now) {
         this.actNext();
         continue;
@@ -276,11 +278,12 @@ export class EmulatorJig {
   }
 
   private actInRun(): boolean {
-    this.now = this.nextAt;
+    this.now = this.agendaAt;
     this.chipIsActing = false;
     const usedUsb = this.actNext();
     this.chipIsActing = true;
-    this.agenda.due = this.cyclesAt(this.nextAt);
+    this.agendaAt = this.nextAt;
+    this.agenda.due = this.cyclesAt(this.agendaAt);
     return usedUsb;
   }
 

@@ -1,14 +1,12 @@
 import type { Circuit } from '../../circuit';
 import type { Backplane } from '../../peripherals/control-registers';
 import type { Ports } from '../../peripherals/ports';
-import type { PinMask } from '../../pins';
 import { Access, At, LOG_ENTRY_BYTES, LONG_AGO, NEVER, PinMode } from './workspace';
 
 /** Tells a translation how the pins are wired, and makes the accesses to the ports that it has logged. */
 export class PinLog {
   /** True while the translation works out the levels by itself. */
   isOn = false;
-  private nets: readonly PinMask[] = [];
 
   constructor(
     private readonly words: Int32Array,
@@ -50,14 +48,19 @@ export class PinLog {
     const { words, ports, circuit } = this;
     words[At.Levels >> 2] = ports.levels;
     words[At.MayLatch >> 2] = ports.mayLatch;
-    words[At.OutsideLow >> 2] = circuit.spread(circuit.outsideLow);
-    words[At.OutsideHigh >> 2] = circuit.spread(circuit.outsideHigh);
-    words[At.FloatingLevels >> 2] = circuit.spread(circuit.floatingLevels);
     words[At.Contended >> 2] = circuit.contended;
-    if (circuit.nets === this.nets) return;
-    const nets = (this.nets = circuit.nets);
-    for (let index = 0; index < nets.length; index++) words[(At.Nets >> 2) + index] = nets[index];
+    const { nets } = circuit;
+    let { outsideLow, outsideHigh, floatingLevels } = circuit;
+    for (let index = 0; index < nets.length; index++) {
+      const net = (words[(At.Nets >> 2) + index] = nets[index]);
+      if (net & outsideLow) outsideLow |= net;
+      if (net & outsideHigh) outsideHigh |= net;
+      if (net & floatingLevels) floatingLevels |= net;
+    }
     words[At.NetBytes >> 2] = 4 * nets.length;
+    words[At.OutsideLow >> 2] = outsideLow;
+    words[At.OutsideHigh >> 2] = outsideHigh;
+    words[At.FloatingLevels >> 2] = floatingLevels;
   }
 
   /** Makes the logged accesses, each at its own tick and as the work of its own instruction. `end` is the tick of moment 0. */
