@@ -13,6 +13,7 @@ import { randomRegisters, type FirstReadListener, type RamSet } from './cpu/core
 import type { Digest } from './digest';
 import type { Diagnostic, DiagnosticKind } from './diagnostics';
 import { Interrupts, Source } from './peripherals/interrupts';
+import type { ChipState, Observer } from './observer';
 import type { ChipOptions } from './options';
 import { Ports } from './peripherals/ports';
 import type { ChipProfile } from './profile/profile';
@@ -21,25 +22,7 @@ import { NO_AGENDA, Stimuli, type Agenda } from './stimuli';
 import { Timer0 } from './peripherals/timer0';
 import { UsbFunction } from './usb/usb';
 
-export type { ChipOptions };
-
-/** `starting` is the wait for the oscillator after reset or STOP. */
-export type ChipState = 'reset' | 'starting' | 'running' | 'idle' | 'stop';
-
-/** Watching `instruction` costs speed: the CPU then runs one instruction at a time. */
-export interface Observer {
-  /** After each instruction. `chip.pc` is the next one. */
-  instruction?(address: number): void;
-  /** After an interrupt's entry. */
-  interrupt?(): void;
-  /** BTCNT was cleared by firmware. */
-  watchdogFed?(): void;
-  /** Just before the watchdog resets the chip. */
-  watchdogExpired?(): void;
-  stateChanged?(state: ChipState): void;
-  /** @internal `stateChanged` need not be told of every IDLE and its end, which lets such firmware run faster. */
-  ignoresIdle?: boolean;
-}
+export type { ChipOptions, ChipState, Observer };
 
 const NO_WAKE_FROM_STOP = 0x80;
 const CLKCON_BITS = 0x98;

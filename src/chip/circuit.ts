@@ -34,7 +34,9 @@ export class Circuit {
   holdLow: ((pulledUpOnly: PinMask, levels: PinMask) => PinMask) | null = null;
   /** @internal */
   patience: Patience;
-  /** @internal The sets of pins that switches join. The list is replaced, never changed. */
+  /** @internal The closed switches, for the chip's fingerprint, and the sets of pins that they join. */
+  switches: readonly PinMask[] = [];
+  /** @internal */
   nets: readonly PinMask[] = [];
   /** @internal */
   outsideLow: PinMask = 0;
@@ -48,8 +50,6 @@ export class Circuit {
   private stuckLow: PinMask = 0;
   private stuckHigh: PinMask = 0;
   private closed = Switches.NONE;
-  /** The same as numbers, for the chip's fingerprint. */
-  private switches = this.closed.pairs;
 
   constructor(
     private readonly ports: Ports,

@@ -25,14 +25,14 @@ export type Action = WithoutTime<Exclude<Stimulus, UsbEvent>> | ({ kind: 'usb'; 
 type WithoutTime<Event> = Event extends unknown ? Omit<Event, 'time'> : never;
 
 /** Changes to the pins, and polls, that come at known times. The jig gives them as it runs. */
-export interface Schedule {
+export interface JigSchedule {
   /** The time of the next, or Infinity. */
   readonly nextAt: number;
   /** Gives one that is due at the jig's time. */
   act(): void;
 }
 
-const NO_SCHEDULE: Schedule = { nextAt: Infinity, act: () => {} };
+const NO_SCHEDULE: JigSchedule = { nextAt: Infinity, act: () => {} };
 const MAX_PIN_CHANGES = 30_000_000;
 export const NO_DATA = new Uint8Array();
 

@@ -1,7 +1,7 @@
 import { ms } from '../../base/time';
 import { Playback, stimuliOf } from '../playback';
 import type { PinAction, PlayStep, Step, StepResult } from '../target';
-import type { EmulatorJig, Schedule } from './jig';
+import type { EmulatorJig, JigSchedule } from './jig';
 import type { Poller } from './poller';
 
 /** A longer wait is cut up, so that the process can see to other things, such as an order to stop. */
@@ -16,7 +16,7 @@ export function isTimed(step: Step): step is TimedStep {
 }
 
 /** What is done at known times. At one time a pattern's action goes first, then a stretch's steps, and then a poll. */
-export class StepSchedule implements Schedule {
+export class StepSchedule implements JigSchedule {
   nextAt = Infinity;
   /** How far from its time the next action of a pattern comes. An ideal jig has no such error. */
   patternError: (() => number) | null = null;

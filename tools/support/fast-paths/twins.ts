@@ -73,6 +73,8 @@ function runInSlices(rom: Uint8Array, options: ChipOptions, random: Random, prep
       chip.run(cycles);
       if (goesBack) restore();
       chip.circuit.drive(pin, level);
+      // A script may set the levels itself. They hold until the circuit next settles.
+      if (slice % 10 === 9) chip.ports.setLevels(~chip.ports.levels);
       return [chip.cycles, chip.pc, heard[index].splice(0), chip.fingerprint()];
     });
     const field = ['cycles', 'pc', 'edges or diagnostics', 'state'].find(

@@ -75,14 +75,22 @@ function settleFunction(): FunctionParts {
   ];
   const latched = and(or(and(levels, rising), and(not(levels), falling)), word(At.MayLatch));
   const contended = and(or(low, outsideLow), or(high, outsideHigh));
+  const [drivenLow, drivenHigh] = [or(and(outputs, not(latches)), word(At.ClockOut)), and(pushPull, latches)];
   const body = [
-    set(low, or(and(outputs, not(latches)), word(At.ClockOut))),
-    set(high, and(pushPull, latches)),
+    set(low, drivenLow),
+    set(high, drivenHigh),
+    // The circuit settles only if the chip drives something else.
+    returnIf(
+      equal(or(xor(low, word(At.DrivenLow)), xor(high, word(At.DrivenHigh)), xor(pulled, word(At.PullUps))), 0),
+      1,
+    ),
     set(pulled, or(pulled, word(At.OutsidePullUps))),
     spread,
     set(levels, and(not(low), or(high, and(not(outsideLow), or(outsideHigh, pulled, word(At.FloatingLevels)))))),
     set(changed, xor(levels, word(At.Levels))),
     returnIf(or(and(changed, or(latched, word(At.Heeded))), xor(contended, word(At.Contended))), 0),
+    setWord(At.DrivenLow, drivenLow),
+    setWord(At.DrivenHigh, drivenHigh),
     setWord(At.Levels, levels),
     when(and(changed, levels, not(high)), setWord(At.WatchedUntil, subtract(moment, word(At.RiseTicks)))),
     or(1),

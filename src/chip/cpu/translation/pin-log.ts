@@ -33,6 +33,8 @@ export class PinLog {
     words[At.WatchedUntil >> 2] = ports.onRead === null ? LONG_AGO : now - riseCycles;
     words[At.RiseTicks >> 2] = riseCycles;
     words[At.Heeded >> 2] = heededPins;
+    words[At.DrivenLow >> 2] = ports.drivenLow;
+    words[At.DrivenHigh >> 2] = ports.drivenHigh;
     words[At.Outputs >> 2] = ports.outputs;
     words[At.PushPull >> 2] = ports.pushPull;
     words[At.PullUps >> 2] = ports.pulledUp;

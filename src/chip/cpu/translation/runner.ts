@@ -95,7 +95,7 @@ export class TranslationRunner implements HostCalls {
     words[At.Beyond >> 2] = now;
     words[At.Current >> 2] = cpu.current;
     words[At.Asleep >> 2] = 0;
-    this.hasHandedOver = false;
+    this.isStimulating = this.hasHandedOver = false;
     this.waitLoops.begin(now);
     cpu.pc = this.entry!(this.workspace.base, cpu.pc);
 
@@ -231,7 +231,7 @@ export class TranslationRunner implements HostCalls {
   private endAccess(before: number): number {
     const { cpu, surroundings } = this;
     const { clock, registers } = this.backplane;
-    // Most accesses are to a port, and leave the timers and the end of the run alone.
+    // Most accesses leave the timers and the end of the run alone.
     const isPlain = !clock.watch.alarmWasSet && !registers.wasPoked && registers.onAccess === null;
     if (isPlain && cpu.budget === before && !surroundings.isObserved()) {
       const wasOn = this.pins.isOn;

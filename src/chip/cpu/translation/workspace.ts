@@ -62,6 +62,8 @@ export const enum At {
   /** How much is in use of the two lists that follow. */
   NetBytes = 0x788,
   LogBytes = 0x78c,
+  DrivenLow = 0x790,
+  DrivenHigh = 0x794,
   Nets = 0x7c0,
   /** Accesses to the ports that the chip has yet to make: for each its moment, and an `Access`. */
   Log = 0x840,
