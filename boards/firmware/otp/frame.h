@@ -1,4 +1,4 @@
-/* The frames of docs/otp-programmer.md. Between frames SCLK is high. A function is false if SDAT did not follow the bridge. */
+/* The frames of docs/otp.md. Between frames SCLK is high. A function is false if SDAT did not follow the bridge. */
 #ifndef OTP_FRAME_H
 #define OTP_FRAME_H
 

@@ -1,4 +1,4 @@
-/* The programmer's commands (docs/otp-programmer.md), and the rules that hold whatever the host asks for. */
+/* The programmer's commands (docs/otp.md), and the rules that hold whatever the host asks for. */
 #include <stddef.h>
 
 #include "board/clock.h"
