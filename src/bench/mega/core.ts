@@ -1,9 +1,12 @@
 import { CPU } from 'avr8js';
 import { RigError } from '../../base/errors';
+import { widen } from '../../base/wide';
 
 export const SREG = 0x5f;
 export const RAM_START = 0x200;
 export const RAM_END = 0x21ff;
+/** As avr8js counts them, with the extended I/O registers. */
+export const SRAM_BYTES = RAM_END + 1 - 0x100;
 export const FLASH_BYTES = 0x40000;
 
 export type InterruptSource = Parameters<CPU['setInterruptFlag']>[0];
@@ -29,8 +32,8 @@ export class AvrCore {
   private readonly alarms: AvrAlarm[] = [];
 
   constructor(flash: Uint16Array) {
-    // avr8js counts the extended I/O registers as RAM.
-    this.cpu = new CPU(flash, RAM_END + 1 - 0x100);
+    this.cpu = new CPU(flash, SRAM_BYTES);
+    widen(this.cpu, 'cycles');
     // Each load and store looks in these, and a look past the end or into a hole is slow.
     for (const hooks of [this.cpu.readHooks, this.cpu.writeHooks] as unknown[][]) {
       for (let address = 0; address <= RAM_END; address++) hooks.push(undefined);

@@ -7,6 +7,7 @@ import { Gpio, GpioPin, PORT_ADDRESSES, type PortLetter } from './gpio';
 import { Spi } from './spi';
 import { Timer, TIMER_LAYOUTS } from './timer';
 import { Usart } from './usart';
+import { warmUp } from './warm-up';
 import { MCUSR, ResetCause, Watchdog } from './watchdog';
 
 // Taken once: the package's export is a getter, which would run for every instruction.
@@ -44,6 +45,7 @@ export class Mega {
   private readonly release = new AvrAlarm(() => (this.held = false));
 
   constructor(flash: Uint16Array) {
+    warmUp(flash);
     const core = (this.core = new AvrCore(flash));
     for (let address = FIRST_IO; address < RAM_START; address++) {
       if (PLAIN_REGISTERS.includes(address)) continue;
