@@ -28,19 +28,19 @@ async function verdicts(args: string[]) {
 }
 
 // The jest project `firmware` runs the same suites on the emulator.
-async function expectAllPass(paths: string[], port: string, wanted = /^/) {
-  const { code, stderr, statuses } = await verdicts([...paths, '--target=board', '--port', port, '-t', wanted.source]);
-  const ran = Object.entries(statuses).filter(([name]) => wanted.test(name));
+async function expectAllPass(paths: string[], port: string) {
+  const { code, stderr, statuses } = await verdicts([...paths, '--target=board', '--port', port]);
+  const ran = Object.entries(statuses);
   expect(ran.filter(([, status]) => status !== 'passed')).toEqual([]);
   expect([code, stderr, ran.length > 0]).toEqual([0, expect.stringContaining('simulated'), true]);
 }
 
-test('the blinky and keyboard suites pass on sim', async () => {
-  // describeBootKeyboard makes the same HID checks as describeUsbDevice.
-  await expectAllPass(['fixtures/blinky', 'fixtures/keyboard'], 'sim', /^(?!keyboard: USB chapter 9 .*\(HID )/);
+// Every test of the keyboard must pass on the bench in compare.test.ts, in the campaign of false alarms.
+test('suites for two images pass on sim', async () => {
+  await expectAllPass(['fixtures/blinky', 'fixtures/keyboard/production.hil.ts'], 'sim');
 }, 300_000);
 
-// One suite is enough here: it uses USB, the keys and the pins, and `sim` has run the others.
+// One suite is enough here: it uses USB, the keys and the pins.
 test('a suite passes through serialport on a pseudo-terminal', async () => {
   const { port, stop } = await servedBench(
     '--part',

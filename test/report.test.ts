@@ -9,7 +9,7 @@ import { asBoardTrace } from '../tools/support/as-board-trace';
 import { openPage } from './support/browser';
 import { hil, scratch } from './support/cli';
 import { program } from './support/programs';
-import { keyPress, record, withEvent, withHeader, withPins } from './support/traces';
+import { briefKeyPress, record, withEvent, withHeader, withPins } from './support/traces';
 import { KEYBOARD } from './support/usb';
 
 const folder = scratch();
@@ -44,7 +44,7 @@ function inkOf(page) {
 }
 
 test('the page lists the tests, opens at the first divergence, and shows waveforms, USB and source', async () => {
-  const good = asBoardTrace(await keyPress(), 1);
+  const good = asBoardTrace(await briefKeyPress(), 1);
   const stuck = withPins(good, (time, levels) => [[time, time > 2e7 ? levels & ~4 : levels]]);
   const wrongKey = withEvent(good, ({ endpoint }) => endpoint === 1, { data: Uint8Array.of(0, 0, 5, 0, 0, 0, 0, 0) });
   const comparisons = Object.entries({ good, stuck, wrongKey }).map(([name, trace]) =>
