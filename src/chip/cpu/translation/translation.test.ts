@@ -87,3 +87,21 @@ test('a repeated write to a port takes effect when a listener has changed that p
   expect([...found]).toEqual([0x0f]);
   expect(runner.translatedCycles).toBeGreaterThan(5000);
 });
+
+test('firmware that fills the ROM with short routines is translated', () => {
+  const count = 150;
+  const routines = Array.from({ length: count }, (_, index) => `routine${index}: ${'INC R0\n'.repeat(47)} RET`);
+  const calls = routines.map((_, index) => `CALL routine${index}`);
+  const { rom } = assemble(`ORG 100H
+    LD BTCON,#0A0H
+    LD CLKCON,#18H
+    LD SP,#0C0H
+    CLR R0
+    ${calls.join('\n')}
+    STOP
+    ${routines.join('\n')}`);
+  const { translated: chip, runner } = twins(rom);
+  chip.run(100_000);
+  expect([chip.state, chip.peek(0xc0)]).toEqual(['stop', (47 * count) & 0xff]);
+  expect(runner.translatedCycles).toBeGreaterThan(47 * count * 4);
+});

@@ -51,7 +51,7 @@ export const locals = (count: number): Code[][] => Array.from({ length: count },
 /** `variable` is one that `locals` gave. */
 export const set = (variable: readonly Code[], value: Value): Code => [push(value), 0x21, variable[1]];
 export const drop = (value: Value): Code => [push(value), 0x1a];
-export const call = (index: number, ...values: Value[]): Code[] => [values.map(push), 0x10, index];
+export const call = (index: number, ...values: Value[]): Code[] => [values.map(push), 0x10, unsigned(index)];
 
 export const load8 = (address: Value, offset: number): Code[] => [push(address), 0x2d, 0, unsigned(offset)];
 export const load16 = (address: Value, offset: number): Code[] => [push(address), 0x2f, 1, unsigned(offset)];
@@ -129,9 +129,9 @@ export function encodeModule(imports: Record<string, number>, own: readonly Func
       section(2, [...functions, [...name('host'), ...name('memory'), 0x02, 0x00, 1]]),
       section(
         3,
-        own.map((_, index) => [names.length + index]),
+        own.map((_, index) => unsigned(names.length + index)),
       ),
-      section(7, [[...name('run'), 0x00, names.length + own.length - 1]]),
+      section(7, [[...name('run'), 0x00, ...unsigned(names.length + own.length - 1)]]),
       section(
         10,
         own.map(({ variables, body }) => sized(bytesOf([1, variables, I32, body, end]))),
