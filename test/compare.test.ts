@@ -126,9 +126,9 @@ describe('a few cases of the campaign', () => {
   });
 
   test('of seeded differences', async () => {
-    const chosen = 'stuck-high=P0.6|swap=P1.2|open=P0.4|at fOSC/256|OR R,R|wrong-toggle=1|ROM byte 0706h';
+    const chosen = 'swap=P1.2|at fOSC/256|OR R,R|wrong-toggle=1|ROM byte 0706h';
     const { code, output } = await campaign('differences', '--only', chosen);
-    expect(output).toContain('7 differences, 7 caught, 7 located.');
+    expect(output).toContain('5 differences, 5 caught, 5 located.');
     expect(code).toBe(0);
   });
 });

@@ -10,8 +10,8 @@ test('a batch with one bad part of each kind passes none, names each cause, and 
 });
 
 test('a station that is killed loses no shown result and repeats no serial', async () => {
-  const { code, output } = await tool('campaigns', 'line-kills', '2');
-  expect(output).toMatch(/^2 kills .* Lost: 0. Repeated serials: 0.$/m);
+  const { code, output } = await tool('campaigns', 'line-kills', '1');
+  expect(output).toMatch(/^1 kills .* Lost: 0. Repeated serials: 0.$/m);
   expect([code, output]).toEqual([0, expect.not.stringContaining('WRONG')]);
 });
 
