@@ -1,11 +1,9 @@
 import { formatTime } from '../base/time';
-import { MAX_PACKET_SIZE, type Toggle, type Token } from '../chip/usb/wire';
+import { MAX_PACKET_SIZE, NO_DATA, type Toggle, type Token } from '../chip/usb/wire';
 import type { Step, StepResult } from '../target/target';
 import { describeRequest, isRead, setupPacket, type Setup } from './requests';
 import { TIMING } from './timing';
 import { transactionError, UsbError } from './usb-error';
-
-const NO_DATA = new Uint8Array(0);
 
 export interface TransferOptions {
   /** How long each packet may be NAKed. */

@@ -28,3 +28,6 @@ export const TURNAROUND_TIME = 4 * BIT_TIME;
 export function dataPacketTime(length: number): number {
   return (35 + 8 * length) * BIT_TIME;
 }
+
+/** The bytes of a transaction that carried none. */
+export const NO_DATA = new Uint8Array();

@@ -1,6 +1,6 @@
 import { ms, us } from '../../base/time';
 import type { Digest } from '../../chip/digest';
-import { dataPacketTime, HANDSHAKE_TIME, TOKEN_TIME, TURNAROUND_TIME } from '../../chip/usb/wire';
+import { dataPacketTime, HANDSHAKE_TIME, NO_DATA, TOKEN_TIME, TURNAROUND_TIME } from '../../chip/usb/wire';
 import type { UsbEvent, UsbOutcome } from '../../trace/events';
 import type { Mismatch } from '../match/mismatch';
 import { sameAnswer } from './stimuli';
@@ -11,7 +11,6 @@ import type { ReplayTimeline, Window } from './timeline';
 const NAK_PATIENCE = ms(50);
 /** Such an attempt is made again on a grid, so that replays which differ a little meet again. */
 const RETRY_GRID = us(64);
-const NO_DATA = new Uint8Array();
 
 /** From the start of a transaction to the moment at which the chip acts on it. */
 function leadOf(stimulus: HostStimulus): number {

@@ -5,7 +5,7 @@ import { CLO_PIN, type Level, type Pin, type PinMask } from '../../chip/pins';
 import type { ChipProfile } from '../../chip/profile/profile';
 import { saveState } from '../../chip/snapshot';
 import { NO_AGENDA, type Agenda } from '../../chip/stimuli';
-import { dataPacketTime, HANDSHAKE_TIME, TOKEN_TIME, TURNAROUND_TIME } from '../../chip/usb/wire';
+import { dataPacketTime, HANDSHAKE_TIME, NO_DATA, TOKEN_TIME, TURNAROUND_TIME } from '../../chip/usb/wire';
 import type { Stimulus, TraceHeader, UsbEvent, UsbOutcome, UsbRequest } from '../../trace/events';
 import { Trace } from '../../trace/trace';
 import type { BoardProfile } from '../board-profile';
@@ -34,7 +34,6 @@ export interface JigSchedule {
 
 const NO_SCHEDULE: JigSchedule = { nextAt: Infinity, act: () => {} };
 const MAX_PIN_CHANGES = 30_000_000;
-export const NO_DATA = new Uint8Array();
 
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);

@@ -1,7 +1,7 @@
-import type { Toggle } from '../../chip/usb/wire';
+import { NO_DATA, type Toggle } from '../../chip/usb/wire';
 import type { UsbEvent } from '../../trace/events';
 import type { Step } from '../target';
-import { NO_DATA, type EmulatorJig } from './jig';
+import type { EmulatorJig } from './jig';
 
 type PollStep = Extract<Step, { op: 'poll' }>;
 

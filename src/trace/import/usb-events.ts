@@ -1,6 +1,6 @@
 import { UsageError } from '../../base/errors';
 import { ms, us } from '../../base/time';
-import type { BusState, Toggle } from '../../chip/usb/wire';
+import { NO_DATA, type BusState, type Toggle } from '../../chip/usb/wire';
 import type { UsbPacket } from '../../protocols/usb/packets';
 import type { BusListener } from '../../protocols/usb/signalling';
 import type { TraceEvent, UsbEvent, UsbOutcome } from '../events';
@@ -12,7 +12,6 @@ const ANSWER_TIME = us(30);
 const MAX_KEEP_ALIVE_GAP = ms(2.5);
 /** Section 7.1.7.5: a device signals resume for at most 15 ms, and a host for at least 20. */
 const MAX_WAKEUP = ms(17.5);
-const NO_DATA = new Uint8Array();
 
 /** Puts packets together into transactions, and bus signals into the host's states. */
 export class UsbEventCollector implements BusListener {

@@ -5,6 +5,7 @@ import { CONDITION_TRUTH, Flag } from '../alu';
 import { Cell } from '../core';
 import { Op, Transfer, type Instruction } from '../decoder';
 import { base, cell, first, flags, leaveIf, left, pc, result, second, setCell, setWord, word } from './frame';
+import { nextOf } from './listing';
 import { locateOperands, readRam, type Parts } from './register-code';
 import {
   above,
@@ -80,8 +81,8 @@ function pushOrPop(instruction: Instruction): Parts | undefined {
 
 /** `goToWide` is the code that goes on at the instruction's own target. */
 export function flowCode(instruction: Instruction, goToWide: Code): Parts | undefined {
-  const { op, address, length, destination: condition, source, wide } = instruction;
-  const next = (address + length) % ROM_SIZE;
+  const { op, destination: condition, source, wide } = instruction;
+  const next = nextOf(instruction);
   switch (op) {
     case Op.Jump: {
       const holds = and(shiftRight(CONDITION_TRUTH[condition], shiftRight(flags, 4)), 1);

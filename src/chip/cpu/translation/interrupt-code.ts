@@ -23,6 +23,7 @@ import {
   setWord,
   word,
 } from './frame';
+import { nextOf } from './listing';
 import { readRam, type Parts } from './register-code';
 import {
   add,
@@ -120,7 +121,8 @@ export class InterruptCode {
     ];
   }
 
-  of({ op, cycles, address, length }: Instruction): Parts | undefined {
+  of(instruction: Instruction): Parts | undefined {
+    const { op, cycles } = instruction;
     const enable = (level: number): Code => [setWord(At.InterruptsEnabled, level), level ? lookAgain() : []];
     switch (op) {
       case Op.DI:
@@ -136,7 +138,7 @@ export class InterruptCode {
       case Op.IDLE:
         return {
           checks: [leaveIf(isZero(and(enabled, word(At.KeepsTimer)))), leaveIf(atMost(now, cycles))],
-          action: this.sleep((address + length) % ROM_SIZE),
+          action: this.sleep(nextOf(instruction)),
         };
       default:
         return undefined;
