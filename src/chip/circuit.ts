@@ -5,12 +5,23 @@ import { PIN_NAMES, pinsIn, type Level, type Pin, type PinMask } from './pins';
 import type { Ports } from './peripherals/ports';
 import { Switches } from './switches';
 
+/** Writes to the ports' data registers that change no pin's floating. Nothing reads a line that they let go before it has risen. */
+export interface PlainWrites {
+  readonly count: number;
+  /** In cycles before the chip's present one. */
+  ageOf(write: number): number;
+  levelsOf(write: number): PinMask;
+  pulledUpOnlyOf(write: number): PinMask;
+}
+
 /** The listeners that may be told late of an access to a port. The chip's clock and `lastPc` are then set back to it. */
 export interface Patience {
   onOutputs: () => void;
   onLevels: (() => void) | null;
   holdLow: Circuit['holdLow'];
   onRead: Ports['onRead'];
+  /** Does the work of the listeners above for several writes at once. */
+  onWrites: (writes: PlainWrites) => void;
   /** A change of these pins is told at once all the same. */
   heededPins: PinMask;
   /** `onRead` is told only of reads within so many cycles after the firmware has let go of a line. */
@@ -24,6 +35,8 @@ export interface Patience {
 export class Circuit {
   /** @internal The pins that nothing drives or pulls. Each reads as a level taken from the seed. */
   floating: PinMask = 0;
+  /** @internal Those that only a pull-up raises. */
+  pulledUpOnly: PinMask = 0;
   /** @internal */
   onLevels: (() => void) | null = null;
   /**
@@ -57,7 +70,15 @@ export class Circuit {
     private readonly report: ReportDiagnostic,
   ) {
     const onOutputs = (ports.onOutputs = () => this.settle());
-    this.patience = { onOutputs, onLevels: null, holdLow: null, onRead: null, heededPins: 0, riseCycles: 0 };
+    this.patience = {
+      onOutputs,
+      onLevels: null,
+      holdLow: null,
+      onRead: null,
+      onWrites: () => {},
+      heededPins: 0,
+      riseCycles: 0,
+    };
     this.settle();
   }
 
@@ -127,7 +148,8 @@ export class Circuit {
     }
     this.floating = ~(chipLow | chipHigh | outsideLow | outsideHigh | pulled);
     let levels = ~chipLow & (chipHigh | (~outsideLow & (outsideHigh | pulled | floatingLevels)));
-    if (this.holdLow !== null) levels &= ~this.holdLow(levels & pulled & ~chipHigh & ~outsideHigh, levels);
+    this.pulledUpOnly = levels & pulled & ~chipHigh & ~outsideHigh;
+    if (this.holdLow !== null) levels &= ~this.holdLow(this.pulledUpOnly, levels);
     if (levels !== ports.levels) {
       ports.setLevels(levels);
       this.onLevels?.();

@@ -1,6 +1,7 @@
 import { UsageError } from '../base/errors';
 import { formatTime } from '../base/time';
 import { ALL_PINS, PIN_NAMES, pinsIn, type PinMask } from '../chip/pins';
+import { stateSaver } from '../chip/snapshot';
 import type { Firmware } from '../image/firmware';
 import type { Stimulus } from '../trace/events';
 import type { Trace } from '../trace/trace';
@@ -14,6 +15,8 @@ import { earliestOf, timeOf, type Mismatch } from './match/mismatch';
 import { SignalMatcher } from './match/signal-matcher';
 import { pipeOf, sameAction, sameAnswer, splitRetries, uncertaintyOf } from './replay/stimuli';
 import { tolerancesOf, type Tolerances } from './tolerances';
+
+const CHANGES_IN_A_BLOCK = 2048;
 
 interface Scope {
   subject: Trace;
@@ -94,11 +97,25 @@ function pairResponses(scope: Scope): Responses {
   const { times, levels, length } = reference.pins;
   let index = Math.max(0, reference.pins.indexAt(0));
   if (length > 0) edges.add(levels[index++], ALL_PINS, 0, { from: 0, to: 0 });
-  const feedUntil = (time: number): void => {
-    for (; index < length && times[index] <= time && !edges.mismatch; index++) {
+  const save = stateSaver([edges, alignment]);
+  /** All but the last go the quick way, which is taken back if they do not fit. */
+  const feedBlock = (stop: number): void => {
+    edges.share();
+    const [restore, points] = [save(), history.length];
+    edges.addRun(reference.pins, index, stop - 1, Infinity);
+    if (!edges.mismatch) reach(times[stop - 1]);
+    if (edges.mismatch) {
+      restore();
+      history.length = points;
+    } else index = stop - 1;
+    for (; index < stop && !edges.mismatch; index++) {
       reach(times[index]);
       edges.add(levels[index], ALL_PINS, 0, undefined);
     }
+  };
+  const feedUntil = (time: number): void => {
+    const stop = reference.pins.indexAt(time) + 1;
+    while (index < stop && !edges.mismatch) feedBlock(Math.min(stop, index + CHANGES_IN_A_BLOCK));
   };
   for (const event of reference.events) {
     const releases = event.kind === 'reset' && !event.asserted;

@@ -117,6 +117,13 @@ export class Ports {
     this.drive();
   }
 
+  /** @internal Takes the result of writes that latched no edge, and that the circuit's listeners have heard of. */
+  skipTo(latches: PinMask, levels: PinMask): void {
+    this.latches = latches;
+    this.levels = levels;
+    this.drive();
+  }
+
   /** @internal `index` is the register's place in `MODE_REGISTERS`. */
   writeModes(index: number, value: number): void {
     this.decodeModes(index, value);

@@ -1,9 +1,9 @@
 import type { Digest } from '../../chip/digest';
-import { levelOf, PIN_COUNT, PIN_NAMES, type Level, type Pin, type PinMask } from '../../chip/pins';
+import { ALL_PINS, levelOf, PIN_COUNT, PIN_NAMES, type Level, type Pin, type PinMask } from '../../chip/pins';
 import type { Tolerances } from '../tolerances';
 import type { Alignment } from './alignment';
 import type { Mismatch } from './mismatch';
-import { lowestPin, type EdgesByPin } from './pin-edges';
+import { lowestPin, type EdgesByPin, type LevelRun } from './pin-edges';
 import { MatchProgress } from './progress';
 
 /** When something happened, at the earliest and at the latest, in the subject's time. */
@@ -134,6 +134,25 @@ export class EdgeMatcher {
     this.levels = levels;
     this.floating = floating;
     for (let rest = floats; rest !== 0; rest &= rest - 1) this.review(lowestPin(rest));
+  }
+
+  /**
+   * `advance` and `add` for each of these changes, which the chip made while no pin began or ceased to float. No stimulus
+   * comes before the subject's time `quietUntil`. It is several times quicker, but does not look for edges that the
+   * reference lacks. So a mismatch that is found afterwards may not be the first.
+   */
+  addRun({ times, levels, slow }: LevelRun, from: number, to: number, quietUntil: number): void {
+    const { alignment, floating } = this;
+    const longest = this.tolerances.shortestPulse + this.tolerances.riseTime;
+    for (let index = from; index < to && !this.mismatch; index++) {
+      const time = times[index];
+      const slowPins = slow === undefined ? ALL_PINS : slow[index];
+      this.advance(time);
+      const isAlone = this.open === 0 && index + 1 < to && times[index + 1] >= time + longest;
+      if (!isAlone || time + alignment.high + longest >= quietUntil || !this.pairPlainly(levels[index], slowPins)) {
+        this.add(levels[index], slowPins, floating, undefined);
+      }
+    }
   }
 
   /**
@@ -297,6 +316,40 @@ export class EdgeMatcher {
     if (next.missedInARow >= MAX_MISSED_IN_A_ROW && this.maybeStuck < 0) this.maybeStuck = pin;
     if (next.last < 0 && next.lastIfMissed < 0) this.fail(pin, level, time, before.last, late, early, !echo);
     else this.begin(pin, next, slow, echo);
+  }
+
+  /** `pair` and `close` in one, for edges that begin no short pulse. Does nothing unless each has one sure partner. */
+  private pairPlainly(levels: PinMask, slow: PinMask): boolean {
+    const { alignment, progress, unpaired } = this;
+    const { edge, riseTime, shortestPulse } = this.tolerances;
+    const { time, slack } = alignment;
+    const changed = (levels ^ this.levels) & ~this.floating & this.options.pins;
+    if (changed & ~this.owned) return false;
+    const slowRises = changed & levels & slow;
+    const referenceRise = this.options.referenceRise ?? 0;
+    for (let rest = changed; rest !== 0; rest &= rest - 1) {
+      const pin = lowestPin(rest);
+      const isSlow = (slowRises >> pin) & 1;
+      const earliest = time + alignment.low - slack - (edge + isSlow * referenceRise);
+      const latest = time + alignment.high + slack + (edge + isSlow * riseTime);
+      if (progress[pin].first !== progress[pin].last || unpaired[pin] < earliest || unpaired[pin] > latest)
+        return false;
+    }
+    this.levels = levels;
+    this.slowPulses = (this.slowPulses & ~changed) | slowRises;
+    for (let rest = changed; rest !== 0 && !this.mismatch; rest &= rest - 1) {
+      const pin = lowestPin(rest);
+      const isSlow = (slowRises >> pin) & 1;
+      const offset = unpaired[pin] - time;
+      const used = progress[pin].pairNext();
+      const times = this.subject.times[pin];
+      unpaired[pin] = used < times.length ? times[used] : Infinity;
+      const late = edge + isSlow * riseTime;
+      alignment.advance(time + (shortestPulse + isSlow * riseTime));
+      if (alignment.narrow(time, offset - late, offset + (edge + isSlow * referenceRise))) continue;
+      this.fail(pin, levelOf(levels, pin), time, used - 1, late, edge, true);
+    }
+    return true;
   }
 
   /** Waits to see whether the edge begins a pulse that is short enough to be missed. */

@@ -10,6 +10,13 @@ export interface EdgesByPin {
   moving: Pin[];
 }
 
+/** The levels of all pins after each of some changes, and the pins that only a pull-up raised then: by default all. */
+export interface LevelRun {
+  times: Float64Array;
+  levels: Int32Array;
+  slow?: Int32Array;
+}
+
 const NO_EDGES = new Float64Array();
 
 export function lowestPin(pins: PinMask): Pin {

@@ -33,4 +33,12 @@ export class MatchProgress {
     this.missedInARow = 0;
     return this;
   }
+
+  /** A new edge has the subject's next as its only partner. Gives how many of those are then used up. */
+  pairNext(): number {
+    this.firstIfMissed = this.lastIfMissed = this.last;
+    this.edges++;
+    this.missedInARow = 0;
+    return (this.first = ++this.last);
+  }
 }

@@ -1,7 +1,9 @@
+import type { PlainWrites } from '../../chip/circuit';
 import type { Digest } from '../../chip/digest';
 import { PIN_COUNT, type Pin, type PinMask } from '../../chip/pins';
 import type { EdgeMatcher, TimeSpan } from '../match/edge-matcher';
 import { lowestPin } from '../match/pin-edges';
+import { SprintLog } from './sprint-log';
 import type { Sprints } from './sprints';
 import type { PinStimulus, PreparedTask } from './task';
 import type { ReplayTimeline, Window } from './timeline';
@@ -21,6 +23,8 @@ export class ReplayLines {
   started: PinMask = 0;
   /** Those that the jig drives high. */
   drivenHigh: PinMask = 0;
+  /** Told of the levels after each write that the circuit's `onLevels` does not hear of. */
+  onWrite: ((time: number, levels: PinMask) => void) | null = null;
   private levels: PinMask = 0;
   private floating: PinMask = -1;
   private driven: PinMask = 0;
@@ -36,6 +40,8 @@ export class ReplayLines {
     index: pin,
   }));
   private isShared = false;
+  /** Made by the first sprint, since most replays have none. */
+  private log: SprintLog | null = null;
 
   /** `advance` is called before each change that the chip makes, and `onChange` whenever the circuit has settled. */
   constructor(
@@ -45,6 +51,8 @@ export class ReplayLines {
     private readonly sprints: Sprints,
     private readonly advance: (time: number) => void,
     private readonly onChange: () => void,
+    /** The recording's time before which no stimulus is left. */
+    private readonly quietUntil: () => number,
   ) {}
 
   /** The rising lines that the chip itself let go. */
@@ -61,7 +69,8 @@ export class ReplayLines {
     const { circuit, ports } = this.timeline.chip;
     this.levels = ports.levels;
     this.isWatched = true;
-    circuit.holdLow = (slow, levels) => this.settle(slow, levels);
+    circuit.holdLow = (slow, levels) =>
+      this.sprints.isUnderWay ? this.settleInSprint(slow, levels) : this.settle(slow, levels);
     this.during({ from: 0, to: 0 }, () => circuit.settle());
   }
 
@@ -175,6 +184,30 @@ export class ReplayLines {
     this.timeline.chip.circuit.settle();
   }
 
+  /** In a sprint, in place of the circuit's listeners. */
+  takeWrites(writes: PlainWrites): void {
+    const { timeline } = this;
+    const { cycles } = timeline.chip;
+    for (let write = 0; write < writes.count; write++) {
+      const cycle = cycles - writes.ageOf(write);
+      const time = timeline.timeOf(cycle);
+      this.logChange(cycle, time, writes.pulledUpOnlyOf(write), writes.levelsOf(write));
+      this.onWrite?.(time, this.levels);
+    }
+  }
+
+  /** Shows the matcher what a sprint has logged. */
+  catchUp(): void {
+    const { log } = this;
+    if (log === null) return;
+    this.edges.addRun(log, 0, log.length, this.quietUntil());
+    for (let rest = log.released; rest !== 0; rest &= rest - 1) {
+      const pin = lowestPin(rest);
+      this.set(pin, { ...this.rises[pin], index: this.rises[pin].index + PIN_COUNT * log.releases[pin] });
+    }
+    log.clear();
+  }
+
   private latest({ to, notAfter }: Rise): number {
     return Math.min(to, notAfter + this.timeline.alignment.high);
   }
@@ -198,27 +231,56 @@ export class ReplayLines {
     this.rises[pin] = rise;
   }
 
+  /** The bridge reads a line on its own side of the series resistor, so there its drive beats the chip's. */
+  private asShown(levels: PinMask): PinMask {
+    const hidden = this.task.recorded.header.target === 'board' ? this.driven : 0;
+    return (levels & ~hidden) | (this.drivenHigh & hidden);
+  }
+
+  private settleInSprint(slow: PinMask, levels: PinMask): PinMask {
+    const { timeline } = this;
+    const { floating } = timeline.chip.circuit;
+    if (floating !== this.floating) {
+      this.catchUp();
+      this.advance(timeline.now);
+      this.edges.add((this.shown = this.asShown(levels)), slow, (this.floating = floating), undefined);
+    }
+    this.logChange(timeline.chip.cycles, timeline.now, slow, levels);
+    this.onChange();
+    return 0;
+  }
+
+  private logChange(cycle: number, time: number, slow: PinMask, levels: PinMask): void {
+    const log = (this.log ??= new SprintLog());
+    const shown = this.asShown(levels);
+    if ((shown ^ this.shown) & this.task.pins) {
+      if (log.isFull) this.catchUp();
+      log.add(time, shown, slow);
+    }
+    const released = slow & ~this.levels;
+    this.sprints.noteLines(cycle, levels, released);
+    if (this.task.tolerances.riseTime > 0) log.countReleases(released);
+    this.shown = shown;
+    this.levels = levels;
+  }
+
   private settle(slow: PinMask, levels: PinMask): PinMask {
     const { timeline, task, echo } = this;
     const { floating } = timeline.chip.circuit;
     const now = timeline.now;
     // While the clock stands, the alignment stays at the moment at which it stopped.
     if (!echo && timeline.chip.state !== 'stop') this.advance(now);
-    // The bridge reads a line on its own side of the series resistor, so there its drive beats the chip's.
-    const hidden = task.recorded.header.target === 'board' ? this.driven : 0;
-    const shown = (levels & ~hidden) | (this.drivenHigh & hidden);
+    const shown = this.asShown(levels);
     if (((shown ^ this.shown) | (floating ^ this.floating)) & task.pins) this.edges.add(shown, slow, floating, echo);
 
     const { riseTime } = task.tolerances;
-    const { isUnderWay } = this.sprints;
-    if (isUnderWay) this.sprints.noteLines(levels, slow & ~this.levels);
     this.rising &= slow;
     for (let rest = riseTime > 0 ? slow & ~this.levels : 0; rest !== 0; rest &= rest - 1) {
       const pin = lowestPin(rest);
       const index = this.rises[pin].index + PIN_COUNT;
       const to = echo ? echo.to + riseTime : Infinity;
       this.set(pin, { from: -Infinity, to, notBefore: 0, notAfter: echo ? Infinity : now + riseTime, index });
-      if (!isUnderWay && (!timeline.isPlain || timeline.guide.timing.rise.has(index))) this.rising |= 1 << pin;
+      if (!timeline.isPlain || timeline.guide.timing.rise.has(index)) this.rising |= 1 << pin;
       if (echo) this.started |= 1 << pin;
     }
     this.shown = shown;

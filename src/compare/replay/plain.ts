@@ -1,6 +1,6 @@
 import { ms } from '../../base/time';
 import type { Chip } from '../../chip/chip';
-import type { Pin } from '../../chip/pins';
+import type { Pin, PinMask } from '../../chip/pins';
 import { TOKEN_TIME } from '../../chip/usb/wire';
 import type { TraceHeader, UsbEvent } from '../../trace/events';
 import { Trace } from '../../trace/trace';
@@ -82,7 +82,12 @@ class Checkpoints {
       const cycle = timeline.cycleAt(time);
       if (!hasBegun) {
         if (this.restart) (this.saved.findLast((each) => each.cycle <= cycle)?.restore ?? this.restart)();
-        chip.circuit.onLevels = chip.ports.onRead = run.alignment.onStep = run.sprints.onBegin = null;
+        chip.circuit.onLevels =
+          chip.ports.onRead =
+          run.lines.onWrite =
+          run.alignment.onStep =
+          run.sprints.onBegin =
+            null;
         [run.listener, run.persists, hasBegun] = [undefined, true, true];
       }
       run.advance(cycle);
@@ -135,13 +140,16 @@ export function replayPlainly(task: PreparedTask, timing: Timing, persists: bool
   run.powerOn();
 
   pins.add(0, chip.ports.levels & header.captured);
-  chip.circuit.onLevels = () => {
-    const levels = chip.ports.levels & header.captured;
-    if (levels !== pins.levels[pins.length - 1]) pins.add((latest = Math.max(latest, timeline.now)), levels);
+  const record = (time: number, all: PinMask): void => {
+    const levels = all & header.captured;
+    const before = pins.length - 1;
+    if (levels !== pins.levels[before]) pins.add(Math.max(time, latest, pins.times[before]), levels);
   };
+  lines.onWrite = record;
+  chip.circuit.onLevels = () => record(timeline.now, chip.ports.levels);
   run.sprints.onBegin = () => {
-    const before = { changes: pins.length, points: history.length, latest };
-    return () => void ([pins.length, history.length, latest] = [before.changes, before.points, before.latest]);
+    const [changes, points] = [pins.length, history.length];
+    return () => void ([pins.length, history.length] = [changes, points]);
   };
   let earlyRead: DoubtfulRead | undefined;
   if (timing.rise.size > 0) {

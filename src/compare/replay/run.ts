@@ -80,6 +80,7 @@ export class ReplayRun implements Sprinter {
       this.sprints,
       (time) => this.pass(time),
       () => this.onLines(),
+      () => this.pins.from,
     );
     this.pins = new PinStimuli(task, timeline, this.lines, (stimulus, time) => {
       this.listener?.({ ...stimulus, time: Math.max(time, timeline.now) });
@@ -205,6 +206,7 @@ export class ReplayRun implements Sprinter {
   }
 
   stillFits(): boolean {
+    this.lines.catchUp();
     this.judge();
     return !this.failed || this.atMismatch !== undefined;
   }

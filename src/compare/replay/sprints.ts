@@ -1,4 +1,5 @@
 import { ms } from '../../base/time';
+import type { PlainWrites } from '../../chip/circuit';
 import type { PinMask } from '../../chip/pins';
 import type { ReplayTimeline } from './timeline';
 
@@ -13,6 +14,7 @@ export interface Sprinter {
   save(): () => void;
   /** Holds the recording to what the emulator has done, and tells whether it still fits as well as it did. */
   stillFits(): boolean;
+  readonly lines: { takeWrites(writes: PlainWrites): void };
 }
 
 /**
@@ -79,10 +81,9 @@ export class Sprints {
     this.isSpoilt = true;
   }
 
-  /** The lines are heading for `levels`, and the chip has just let go of `released`. */
-  noteLines(levels: PinMask, released: PinMask): void {
+  /** At `cycles` the lines are heading for `levels`, and the chip has just let go of `released`. */
+  noteLines(cycles: number, levels: PinMask, released: PinMask): void {
     if (this.riseCycles === 0) return;
-    const { cycles } = this.timeline.chip;
     if (cycles >= this.risenBy) this.unsure = 0;
     if (this.unsure & ~levels) this.spoil();
     if (released === 0) return;
@@ -95,6 +96,8 @@ export class Sprints {
     if (pins & this.unsure && this.timeline.chip.cycles < this.risenBy) this.spoil();
   };
 
+  private readonly onWrites = (writes: PlainWrites): void => this.run.lines.takeWrites(writes);
+
   private sprintTo(end: number): boolean {
     const { chip } = this.timeline;
     const { circuit, ports } = chip;
@@ -105,6 +108,7 @@ export class Sprints {
       onLevels,
       holdLow,
       onRead: ports.onRead,
+      onWrites: this.onWrites,
       heededPins: 0,
       riseCycles: this.riseCycles,
     };
@@ -120,6 +124,6 @@ export class Sprints {
     this.isUnderWay = false;
     circuit.patience = patience;
     ports.onRead = onRead;
-    return isSure && this.run.stillFits();
+    return this.run.stillFits() && isSure;
   }
 }

@@ -1,13 +1,14 @@
 import { UsageError } from '../../base/errors';
 import { widen } from '../../base/wide';
 import { Chip } from '../../chip/chip';
+import type { PlainWrites } from '../../chip/circuit';
 import { CLO_PIN, type Level, type Pin, type PinMask } from '../../chip/pins';
 import type { ChipProfile } from '../../chip/profile/profile';
 import { saveState } from '../../chip/snapshot';
 import { NO_AGENDA, type Agenda } from '../../chip/stimuli';
 import { dataPacketTime, HANDSHAKE_TIME, NO_DATA, TOKEN_TIME, TURNAROUND_TIME } from '../../chip/usb/wire';
 import type { Stimulus, TraceHeader, UsbEvent, UsbOutcome, UsbRequest } from '../../trace/events';
-import { Trace } from '../../trace/trace';
+import { Trace, type LevelLog } from '../../trace/trace';
 import type { BoardProfile } from '../board-profile';
 import { RisingLines } from './rising-lines';
 import type { PowerOn } from '../target';
@@ -37,6 +38,13 @@ const MAX_PIN_CHANGES = 30_000_000;
 
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
+}
+
+function addLevels(pins: LevelLog, time: number, levels: PinMask): void {
+  if (pins.length >= MAX_PIN_CHANGES) {
+    throw new UsageError(`A trace holds at most ${MAX_PIN_CHANGES} pin changes. Wait less, or capture fewer pins.`);
+  }
+  pins.add(time, levels);
 }
 
 /**
@@ -106,7 +114,8 @@ export class EmulatorJig {
       const { onLevels, holdLow } = circuit;
       const riseCycles = this.cyclesAt(board.tolerances.riseTime) + 1;
       const onRead = this.lines.noteRead;
-      circuit.patience = { onOutputs: ports.onOutputs, onLevels, holdLow, onRead, heededPins: 0, riseCycles };
+      const onWrites = (writes: PlainWrites): void => this.recordWrites(writes);
+      circuit.patience = { onOutputs: ports.onOutputs, onLevels, holdLow, onRead, onWrites, heededPins: 0, riseCycles };
     }
     usb.onResumeDrive = () => {
       this.trace.add({ kind: 'wakeup', time: this.instant, active: usb.drivesResume });
@@ -295,13 +304,23 @@ export class EmulatorJig {
 
   private recordLevels(): void {
     const { pins, header } = this.trace;
-    const { levels } = this.chip.ports;
+    const levels = this.chip.ports.levels & header.captured;
     this.onChange?.();
-    if ((levels & header.captured) === pins.levels[pins.length - 1]) return;
-    if (pins.length >= MAX_PIN_CHANGES) {
-      throw new UsageError(`A trace holds at most ${MAX_PIN_CHANGES} pin changes. Wait less, or capture fewer pins.`);
+    if (levels !== pins.levels[pins.length - 1]) addLevels(pins, this.instant, levels);
+  }
+
+  private recordWrites(writes: PlainWrites): void {
+    const { lines, now } = this;
+    const { pins, header } = this.trace;
+    const { cycles } = this.chip;
+    for (let write = 0; write < writes.count; write++) {
+      const levels = writes.levelsOf(write);
+      lines.pass(writes.pulledUpOnlyOf(write), levels);
+      if ((levels & header.captured) === pins.levels[pins.length - 1]) continue;
+      const time = this.timeOf(cycles - writes.ageOf(write));
+      addLevels(pins, time > now ? time : now, levels & header.captured);
     }
-    pins.add(this.instant, levels & header.captured);
+    this.onChange?.();
   }
 
   private recordClock(): void {

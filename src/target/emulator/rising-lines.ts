@@ -52,6 +52,12 @@ export class RisingLines {
     chip.circuit.holdLow = (pulledUpOnly, levels) => this.hold(pulledUpOnly, levels);
   }
 
+  /** For a change after which every line had risen before anything read it. */
+  pass(pulledUpOnly: PinMask, levels: PinMask): void {
+    this.slowPins |= pulledUpOnly & ~this.aimedFor;
+    this.aimedFor = levels;
+  }
+
   private hold(pulledUpOnly: PinMask, levels: PinMask): PinMask {
     const started = pulledUpOnly & ~this.aimedFor;
     this.aimedFor = levels;

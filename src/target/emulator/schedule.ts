@@ -24,7 +24,8 @@ export class StepSchedule implements JigSchedule {
   private nextAction = Infinity;
   private steps: readonly Step[] = [];
   private results: StepResult[] = [];
-  private stretchEnd = 0;
+  /** The stretch's next step. */
+  private next = 0;
   /** When the stretch's present wait is over. */
   private waitEnd = Infinity;
   private mayPoll = false;
@@ -47,22 +48,25 @@ export class StepSchedule implements JigSchedule {
   }
 
   /**
-   * Begins the timed steps that follow those with a result, and gives the time at which they end. Each adds its result as
-   * it is done. `previous` is the time of the step before.
+   * Begins the timed steps that follow those with a result, and gives the time at which they end. Their results are added
+   * at once. `previous` is the time of the step before.
    */
   beginStretch(steps: readonly Step[], results: StepResult[], previous: number): number {
     const { now } = this.jig;
-    let index = results.length;
-    let time = previous;
-    for (let step = steps[index]; isTimed(step); step = steps[index]) {
-      time = Math.max(now, step.op === 'wait' ? time + Math.round(step.duration) : time);
-      if (++index === steps.length) break;
-    }
     this.steps = steps;
     this.results = results;
-    this.stretchEnd = index;
-    this.takeSteps(previous, { time: now });
-    return time;
+    this.next = results.length;
+    // The steps of one moment share their result, for speed.
+    let result = { time: now };
+    for (let index = this.next, from = previous; index < steps.length; index++, from = result.time) {
+      const step = steps[index];
+      if (!isTimed(step)) break;
+      const time = step.op === 'wait' ? from + Math.round(step.duration) : now;
+      if (time > result.time) result = { time };
+      results.push(result);
+    }
+    this.takeSteps();
+    return result.time;
   }
 
   /** For a stretch that a failure has cut short. */
@@ -85,9 +89,8 @@ export class StepSchedule implements JigSchedule {
       this.poller.begin();
       this.review();
     } else {
-      const result = { time: now };
-      this.results.push(result);
-      this.takeSteps(now, result);
+      this.next++;
+      this.takeSteps();
     }
   }
 
@@ -98,21 +101,22 @@ export class StepSchedule implements JigSchedule {
     else for (const stimulus of stimuliOf(action, jig.now)) jig.apply(stimulus);
   }
 
-  /** Up to a wait that ends later. The steps of one moment share their result, for speed. */
-  private takeSteps(previous: number, result: StepResult): void {
+  /** Up to a wait that ends later. */
+  private takeSteps(): void {
     const { steps, results } = this;
     const { now } = this.jig;
-    let waitEnd = Infinity;
-    for (let from = previous; results.length < this.stretchEnd && this.run.failure === null; from = now) {
-      const step = steps[results.length] as TimedStep;
-      if (step.op !== 'wait') this.apply(step);
-      else if (from + Math.round(step.duration) > now) {
-        waitEnd = from + Math.round(step.duration);
+    let { next } = this;
+    this.waitEnd = Infinity;
+    for (; next < results.length && this.run.failure === null; next++) {
+      const { time } = results[next];
+      if (time > now) {
+        this.waitEnd = time;
         break;
       }
-      results.push(result);
+      const step = steps[next] as TimedStep;
+      if (step.op !== 'wait') this.apply(step);
     }
-    this.waitEnd = waitEnd;
+    this.next = next;
     this.review();
   }
 

@@ -36,7 +36,7 @@ import {
   type FunctionParts,
   type Value,
 } from './wasm';
-import { Access, At, LOG_BYTES, LOG_ENTRY_BYTES, PinMode } from './workspace';
+import { Access, At, LOG_BYTES, LOG_ENTRY_BYTES, Logged, PinMode } from './workspace';
 
 const not = (value: Value): Code[] => xor(value, -1);
 const isMode = (mode: PinMode): Code[] => equal(word(At.PinMode), mode);
@@ -49,8 +49,12 @@ function logFunction(): FunctionParts {
   const body = [
     when(atLeast(word(At.LogBytes), LOG_BYTES), drop(callImport('emptyLog', moment))),
     set(place, add(base, word(At.LogBytes))),
-    store32(place, At.Log, moment),
-    store32(place, At.Log + 4, entry),
+    store32(place, At.Log + 4 * Logged.Moment, moment),
+    store32(place, At.Log + 4 * Logged.Access, entry),
+    store32(place, At.Log + 4 * Logged.Latches, word(At.Latches)),
+    store32(place, At.Log + 4 * Logged.Levels, word(At.Levels)),
+    store32(place, At.Log + 4 * Logged.PulledUpOnly, word(At.PulledUpOnly)),
+    store32(place, At.Log + 4 * Logged.Floating, word(At.Floating)),
     setWord(At.LogBytes, add(word(At.LogBytes), LOG_ENTRY_BYTES)),
     or(1),
   ];
@@ -92,6 +96,8 @@ function settleFunction(): FunctionParts {
     setWord(At.DrivenLow, drivenLow),
     setWord(At.DrivenHigh, drivenHigh),
     setWord(At.Levels, levels),
+    setWord(At.PulledUpOnly, and(levels, pulled, not(or(high, outsideHigh)))),
+    setWord(At.Floating, not(or(low, high, outsideLow, outsideHigh, pulled))),
     when(and(changed, levels, not(high)), setWord(At.WatchedUntil, subtract(moment, word(At.RiseTicks)))),
     or(1),
   ];

@@ -157,7 +157,7 @@ export class TranslationRunner implements HostCalls {
     const { clock, interrupts } = this.backplane;
     const { stimuli, ports } = this.surroundings;
     const { pending } = ports;
-    pins.catchUp(end, cpu);
+    if (!pins.isEmpty) pins.catchUp(end, now, cpu);
     cpu.current = instruction;
     cpu.flags = flags;
     cpu.setSlice(end, now);
@@ -196,7 +196,7 @@ export class TranslationRunner implements HostCalls {
 
   emptyLog(now: number): number {
     this.waitLoops.disturb(now);
-    this.pins.catchUp(this.end, this.cpu);
+    this.pins.catchUp(this.end, now, this.cpu);
     return 0;
   }
 
@@ -286,7 +286,7 @@ export class TranslationRunner implements HostCalls {
 
   private giveState(instruction: number, now: number, flags: number): void {
     const { cpu, words } = this;
-    this.pins.catchUp(this.end, cpu);
+    this.pins.catchUp(this.end, now, cpu);
     cpu.current = instruction;
     cpu.setSlice(this.end, now);
     cpu.flags = flags;

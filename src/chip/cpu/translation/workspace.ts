@@ -64,16 +64,29 @@ export const enum At {
   LogBytes = 0x78c,
   DrivenLow = 0x790,
   DrivenHigh = 0x794,
+  PulledUpOnly = 0x798,
+  Floating = 0x79c,
   Nets = 0x7c0,
-  /** Accesses to the ports that the chip has yet to make: for each its moment, and an `Access`. */
+  /** Accesses to the ports that the chip has yet to make, each with the words of `Logged`. */
   Log = 0x840,
-  DecodedModes = 0x1040,
+  DecodedModes = 0x1440,
   /** Then a byte for each address: the ROM, and the CPU clocks of each instruction that is translated. */
-  Rom = 0x3040,
-  Clocks = 0x5040,
+  Rom = 0x3440,
+  Clocks = 0x5440,
 }
 
-export const LOG_ENTRY_BYTES = 8;
+/** The words of an entry in the log. The masks are those after the access. */
+export const enum Logged {
+  Moment,
+  Access,
+  Latches,
+  Levels,
+  PulledUpOnly,
+  Floating,
+  Words,
+}
+
+export const LOG_ENTRY_BYTES = 4 * Logged.Words;
 export const LOG_BYTES = At.DecodedModes - At.Log;
 
 /** Bits 0-7 are the value, 8-10 the number of the port or the mode register, and 16-28 the instruction's address. */
