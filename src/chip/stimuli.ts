@@ -6,7 +6,7 @@ export interface Agenda {
   due: number;
   /**
    * Gives that one, and moves `due` on. It may change the circuit, use USB while the bus is active, and halt the chip.
-   * It answers whether it used USB.
+   * It answers whether USB's registers may have changed.
    */
   act(): boolean;
 }

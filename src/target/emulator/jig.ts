@@ -6,11 +6,11 @@ import { CLO_PIN, type Level, type Pin, type PinMask } from '../../chip/pins';
 import type { ChipProfile } from '../../chip/profile/profile';
 import { saveState } from '../../chip/snapshot';
 import { NO_AGENDA, type Agenda } from '../../chip/stimuli';
-import { dataPacketTime, HANDSHAKE_TIME, NO_DATA, TOKEN_TIME, TURNAROUND_TIME } from '../../chip/usb/wire';
-import type { Stimulus, TraceHeader, UsbEvent, UsbOutcome, UsbRequest } from '../../trace/events';
+import type { Stimulus, TraceHeader, UsbEvent } from '../../trace/events';
 import { Trace, type LevelLog } from '../../trace/trace';
 import type { BoardProfile } from '../board-profile';
 import { RisingLines } from './rising-lines';
+import { UsbWire, type PolledRequest } from './usb-wire';
 import type { PowerOn } from '../target';
 
 export interface JigOptions {
@@ -22,7 +22,7 @@ export interface JigOptions {
 }
 
 /** A stimulus without its time. Of a transaction, only the host's part is used. */
-export type Action = WithoutTime<Exclude<Stimulus, UsbEvent>> | ({ kind: 'usb'; polled: boolean } & UsbRequest);
+export type Action = WithoutTime<Exclude<Stimulus, UsbEvent>> | ({ kind: 'usb' } & PolledRequest);
 type WithoutTime<Event> = Event extends unknown ? Omit<Event, 'time'> : never;
 
 /** Changes to the pins, and polls, that come at known times. The jig gives them as it runs. */
@@ -67,8 +67,7 @@ export class EmulatorJig {
   onPolled: ((event: UsbEvent) => void) | null = null;
   schedule = NO_SCHEDULE;
 
-  /** The next moment of the transaction that is on the wire. */
-  private phase: { at: number; act: () => void } | null = null;
+  private readonly wire: UsbWire;
   private readonly agenda: Agenda = { due: Infinity, act: () => this.actInRun() };
   /** The time of `agenda.due`. */
   private agendaAt = Infinity;
@@ -97,6 +96,7 @@ export class EmulatorJig {
     });
 
     const { circuit, ports, usb } = this.chip;
+    this.wire = new UsbWire(usb, (event) => this.recordTransaction(event));
     circuit.setPullUps(board.pullUps);
     for (const { pin, level } of straps) this.apply({ kind: 'drive', pin, level });
     this.trace.pins.add(0, ports.levels & header.captured);
@@ -125,12 +125,12 @@ export class EmulatorJig {
 
   /** True while a transaction is on the wire. */
   get busy(): boolean {
-    return this.phase !== null;
+    return this.wire.nextAt < Infinity;
   }
 
   /** When that transaction next acts on the chip, or ends. */
   get nextPhaseAt(): number {
-    return this.phase?.at ?? Infinity;
+    return this.wire.nextAt;
   }
 
   /** The time of the instruction or the stimulus in hand. */
@@ -158,7 +158,7 @@ export class EmulatorJig {
     const { chip } = this;
     if (action.kind === 'usb') {
       while (this.busy) this.finishTransaction();
-      return this.beginTransaction(action);
+      return this.wire.begin(action, this.now);
     }
     // Each event is written out, since a spread here would cost as much as the emulation around it.
     const { trace, now: time } = this;
@@ -195,13 +195,13 @@ export class EmulatorJig {
   runUntil(time: number): boolean {
     this.interrupted = false;
     if (!this.runChip(time)) return false;
-    if (this.phase !== null && this.phase.at <= time) this.phase.act();
+    if (this.busy && this.wire.nextAt <= time) this.wire.act(this.now);
     return !this.interrupted;
   }
 
   /** Runs until the transaction on the wire has ended. Returns whether it ran undisturbed. */
   finishTransaction(): boolean {
-    while (this.phase !== null) if (!this.runUntil(this.phase.at)) return false;
+    while (this.busy) if (!this.runUntil(this.wire.nextAt)) return false;
     return true;
   }
 
@@ -215,7 +215,7 @@ export class EmulatorJig {
   save(): () => void {
     const { trace } = this;
     const restoreChip = this.chip.save();
-    const restoreJig = saveState([this, this.lines]);
+    const restoreJig = saveState([this, this.lines, this.wire]);
     const changes = trace.pins.length;
     // The transaction on the wire will be inserted among the latest events, so those are kept as they are now.
     const settled = this.busy ? Math.max(0, trace.events.length - 256) : trace.events.length;
@@ -255,7 +255,7 @@ export class EmulatorJig {
         continue;
       }
       // With delays, the cycle of a time is known only once the chip is there.
-      const hasAgenda = !delays && (this.phase === null || chip.usb.busState === 'active');
+      const hasAgenda = !delays && (!this.busy || chip.usb.busState === 'active');
       const isAhead = hasAgenda && (agenda.due = this.cyclesAt(nextAt)) < this.cyclesAt(time);
       const end = Math.min(time, lines.nextRise, isAhead ? Infinity : nextAt);
       this.chipIsActing = true;
@@ -272,17 +272,15 @@ export class EmulatorJig {
   }
 
   private get nextAt(): number {
-    const { phase, schedule } = this;
-    return phase !== null && phase.at < schedule.nextAt ? phase.at : schedule.nextAt;
+    const { wire, schedule } = this;
+    return wire.nextAt < schedule.nextAt ? wire.nextAt : schedule.nextAt;
   }
 
-  /** The transaction on the wire goes first. Answers whether that was it. */
+  /** The transaction on the wire goes first. Answers as `Agenda.act` does. */
   private actNext(): boolean {
-    const { phase } = this;
-    const isPhase = phase !== null && phase.at <= this.now;
-    if (isPhase) phase.act();
-    else this.schedule.act();
-    return isPhase;
+    if (this.wire.nextAt <= this.now) return this.wire.act(this.now);
+    this.schedule.act();
+    return false;
   }
 
   private actInRun(): boolean {
@@ -330,35 +328,9 @@ export class EmulatorJig {
     this.onChange?.();
   }
 
-  private after(delay: number, act: () => void): void {
-    this.phase = { at: this.now + Math.round(delay), act };
-  }
-
-  private beginTransaction({ token, address, endpoint, toggle, data, polled }: Action & { kind: 'usb' }): void {
-    const { usb } = this.chip;
-    const time = this.now;
-    const end = (outcome: UsbOutcome, bytes: Uint8Array): void => {
-      this.phase = null;
-      this.lastTransaction = { kind: 'usb', time, polled, token, address, endpoint, toggle, data: bytes, outcome };
-      this.trace.add(this.lastTransaction);
-      if (polled) this.onPolled?.(this.lastTransaction);
-    };
-    const handshakeTime = TURNAROUND_TIME + HANDSHAKE_TIME;
-
-    if (token !== 'IN') {
-      return this.after(TOKEN_TIME + TURNAROUND_TIME + dataPacketTime(data.length), () => {
-        const handshake = usb.receive(token, address, endpoint, toggle, data);
-        this.after(handshakeTime, () => end(handshake, data));
-      });
-    }
-    this.after(TOKEN_TIME, () => {
-      const answer = usb.transmit(address, endpoint);
-      if (typeof answer === 'string') return this.after(handshakeTime, () => end(answer, NO_DATA));
-      this.after(TURNAROUND_TIME + dataPacketTime(answer.data.length) + handshakeTime, () => {
-        usb.acknowledge(endpoint);
-        if (answer.toggle === toggle) end('ACK', answer.data);
-        else end('TOGGLE', NO_DATA);
-      });
-    });
+  private recordTransaction(event: UsbEvent): void {
+    this.lastTransaction = event;
+    this.trace.add(event);
+    if (event.polled) this.onPolled?.(event);
   }
 }
