@@ -14,7 +14,7 @@ export class LevelLog {
   length = 0;
 
   add(time: number, levels: PinMask): void {
-    if (this.length === this.times.length) this.grow();
+    if (this.length === this.times.length) this.reserve(this.length + 1);
     this.times[this.length] = time;
     this.levels[this.length++] = levels;
   }
@@ -49,10 +49,13 @@ export class LevelLog {
     return { initial: levelOf(this.levels[0], pin), edges: this.edges(pin) };
   }
 
-  private grow(): void {
+  /** @internal Makes room for this many entries in all. Room that is never used costs no memory. */
+  reserve(entries: number): void {
     const { times, levels } = this;
-    this.times = new Float64Array(this.length * 2);
-    this.levels = new Int32Array(this.length * 2);
+    if (entries <= times.length) return;
+    const capacity = 2 ** Math.ceil(Math.log2(entries));
+    this.times = new Float64Array(capacity);
+    this.levels = new Int32Array(capacity);
     this.times.set(times);
     this.levels.set(levels);
   }

@@ -102,6 +102,28 @@ test('a trace of many chunks reads back the same, also as UTF-16 with CRLF', () 
   }
 });
 
+describe('a pin change in the middle of a file', () => {
+  const padding = `# ${'-'.repeat(40)}`;
+  const withLine = (line) =>
+    [TEXT.split('\n')[0], '0 pins 00000000', line, padding, `${'9'.repeat(15)} end 2`].join('\n');
+
+  test('has its time read whole, from 1 digit to 15', () => {
+    for (let digits = 1; digits <= 15; digits++) {
+      const time = '907814263509918'.slice(0, digits);
+      const { times, levels } = read(withLine(`${time} pins 9aF0c1E7`)).pins;
+      expect([times[1], levels[1]]).toEqual([Number(time), 0x9af0c1e7 | 0]);
+    }
+  });
+
+  test('is refused with a neighbour of the digits in any place, or with 16 digits', () => {
+    const line = '123456789012 pins 01234567';
+    const spoilt = [...line].flatMap((_, at) =>
+      [...'/:@G'].map((wrong) => line.slice(0, at) + wrong + line.slice(at + 1)),
+    );
+    for (const each of [...spoilt, `1234${line}`]) expect(() => read(withLine(each))).toThrow(`${path}:3: `);
+  });
+});
+
 test('a file cut off at any byte of its events is refused', () => {
   for (let length = TEXT.indexOf('\n'); length < TEXT.length - 1; length++) {
     expect(() => read(TEXT.slice(0, length))).toThrow(/a\.trace:\d+: .*(cut off|Lines were lost)/);

@@ -5,23 +5,19 @@ import type { TraceEvent } from '../../events';
 import { MAX_LINE_BYTES, utf8Chunks } from '../text-chunks';
 import { parseEvent } from './events';
 import { parseHeaderLine } from './header';
+import { MAX_TIME_DIGITS, PIN_LINE_BYTES, takePinLines } from './pin-lines';
 import { MAX_EVENTS, slicedTraceText } from './text';
 import { Trace } from '../../trace';
 
 const MAX_TRACE_BYTES = 2 ** 31;
 
-const MAX_TIME_DIGITS = 15;
+const MAX_RESERVED_CHANGES = 2 ** 22;
 const MAX_REMEMBERED_LINES = 4096;
 /** A trace of fewer lines than this is not worth thinning. */
 const THINNED_FROM = 100_000;
 const NO_TEXT = new Uint8Array();
 
 const [LF, CR, SPACE, ZERO, NINE] = Buffer.from('\n\r 09');
-const PINS_WORD = Buffer.from(' pins ');
-const HEX_VALUES = Int8Array.from({ length: 256 }, (_, code) => {
-  const character = String.fromCharCode(code);
-  return /[\da-f]/i.test(character) ? parseInt(character, 16) : -1;
-});
 
 /** The text of a trace file, in pieces. */
 export function traceText(trace: Trace): Generator<string> {
@@ -31,6 +27,12 @@ export function traceText(trace: Trace): Generator<string> {
 /** Saves a trace in the format of docs/traces.md. By custom the name ends in `.trace`. */
 export function writeTrace(path: string, trace: Trace): void {
   writeOutput(path, traceText(trace));
+}
+
+function lineEnd(bytes: Buffer, start: number): number {
+  let at = start;
+  while (at < bytes.length && bytes[at] !== LF && bytes[at] !== CR) at++;
+  return at;
 }
 
 class TraceParser {
@@ -50,19 +52,19 @@ class TraceParser {
 
   constructor(
     private readonly path: string,
+    private readonly size: number,
     private readonly thins: boolean,
   ) {}
 
   /** Parses the whole lines in `bytes`, and returns the rest. */
   parse(bytes: Buffer): Buffer {
     let start = 0;
-    for (let at = 0; at < bytes.length; at++) {
-      if (at === start && this.trace && !this.ended) {
-        at = start = this.parsePinLines(this.trace, bytes, start);
-        if (at === bytes.length) break;
-      }
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (;;) {
+      if (this.trace && !this.ended) start = this.takePinLines(this.trace, view, start);
+      const at = lineEnd(bytes, start);
+      if (at === bytes.length) break;
       const byte = bytes[at];
-      if (byte > CR || (byte !== LF && byte !== CR)) continue;
       if (at > start) this.parseLine(bytes, start, at);
       if (byte === CR || at > start || !this.afterReturn) this.line++;
       this.afterReturn = byte === CR;
@@ -85,28 +87,12 @@ class TraceParser {
     throw new UsageError(`${this.path}:${this.line}: ${problem}`);
   }
 
-  /** Takes pin changes as we write them straight from the bytes, and returns where the first other line starts. */
-  private parsePinLines(trace: Trace, bytes: Buffer, from: number): number {
-    for (let start = from; ; this.line++) {
-      let at = start;
-      let time = 0;
-      while (at < bytes.length && bytes[at] >= ZERO && bytes[at] <= NINE) time = time * 10 + bytes[at++] - ZERO;
-      const end = at + PINS_WORD.length + 8;
-      if (at === start || at - start > MAX_TIME_DIGITS || end + 1 >= bytes.length) return start;
-      const next = bytes[end] === CR ? end + 2 : end + 1;
-      let wrong = bytes[next - 1] ^ LF;
-      for (let index = 0; index < PINS_WORD.length; index++) wrong |= bytes[at + index] ^ PINS_WORD[index];
-      let levels = 0;
-      for (let index = end - 8; index < end; index++) {
-        const digit = HEX_VALUES[bytes[index]];
-        levels = (levels << 4) | digit;
-        wrong |= digit >> 4;
-      }
-      if (wrong !== 0) return start;
-      this.addLevels(trace, time, levels);
-      this.afterReturn = false;
-      start = next;
-    }
+  private takePinLines({ pins }: Trace, bytes: DataView, from: number): number {
+    const before = pins.length;
+    const next = takePinLines(bytes, from, pins);
+    this.line += pins.length - before;
+    if (next > from) this.afterReturn = false;
+    return next;
   }
 
   private parseLine(bytes: Buffer, start: number, end: number): void {
@@ -139,6 +125,8 @@ class TraceParser {
     if (text === '' || text.startsWith('#')) return;
     if (!this.trace) {
       this.trace = new Trace(parseHeaderLine(text, this.path, this.line));
+      // Otherwise the trace is to equal the one that was written, spare room and all.
+      if (this.thins) this.trace.pins.reserve(Math.min(MAX_RESERVED_CHANGES, this.size / PIN_LINE_BYTES));
       return;
     }
     if (this.ended) this.fail('there is more after the "end" line. Were two traces joined?');
@@ -203,11 +191,17 @@ export function readThinnedTrace(path: string): { trace: Trace; dropped: number 
 }
 
 function read(path: string, thins: boolean): { trace: Trace; dropped: number } {
-  const { descriptor } = openInput(path, MAX_TRACE_BYTES);
+  const { descriptor, size } = openInput(path, MAX_TRACE_BYTES);
   try {
-    const parser = new TraceParser(path, thins);
-    let rest: Buffer = Buffer.alloc(0);
-    for (const chunk of utf8Chunks(descriptor)) rest = parser.parse(Buffer.concat([rest, chunk]));
+    const parser = new TraceParser(path, size, thins);
+    let [joined, rest] = [Buffer.alloc(0), Buffer.alloc(0) as Buffer];
+    for (const chunk of utf8Chunks(descriptor)) {
+      const length = rest.length + chunk.length;
+      if (joined.length < length) joined = Buffer.allocUnsafe(2 * length);
+      joined.set(rest);
+      joined.set(chunk, rest.length);
+      rest = parser.parse(joined.subarray(0, length));
+    }
     return { trace: parser.finish(rest), dropped: parser.dropped };
   } finally {
     closeSync(descriptor);
