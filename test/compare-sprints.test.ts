@@ -2,10 +2,11 @@ import { ms } from '../src/base/time';
 import { parsePin } from '../src/chip/pins';
 import { compareWithEmulator } from '../src/compare/compare';
 import { Sprints } from '../src/compare/replay/sprints';
+import { DEFAULT_BOARD } from '../src/target/board-profile';
 import { asBoardTrace } from '../tools/support/as-board-trace';
 import { glitch } from '../tools/support/long-trace';
 import { program } from './support/programs';
-import { configured, record, wait } from './support/traces';
+import { configured, record, wait, withHeader } from './support/traces';
 
 afterEach(() => jest.restoreAllMocks());
 
@@ -34,6 +35,32 @@ test.each([
   ];
   expect((lastLevels(slow) ^ lastLevels(ideal)) & (1 << parsePin('P1.7'))).not.toBe(0);
   expect(compareWithEmulator(slow).verdict).toBe('equal');
+});
+
+test('the search and its plain replay mean the same rise, after sprints in which the line rose many times', async () => {
+  const firmware = program(`LD P1,#0\nLD P1CONL,#2\nLD P1CONH,#80H\nLD P0CONL,#1\nCLR R6
+    pulse: LD P1,#1\nCALL pause\nLD P1,#0\nCALL pause\nDEC R6\nJR NZ,pulse
+    LD P1,#1\nLD R2,P0\nRR R2\nAND R2,#80H\nOR R2,#1\nLD P1,R2\nhalt: JR halt
+    pause: LD R5,#100\nturn: DEC R5\nJR NZ,turn\nRET`);
+  const steps = [{ op: 'key', a: parsePin('P1.0'), b: parsePin('P0.0'), closed: true }, wait(ms(300))];
+  const [slow, ideal] = [await record(firmware, steps, SLOW_LINES), await record(firmware, steps)];
+  expect((lastLevels(slow) ^ lastLevels(ideal)) & (1 << parsePin('P1.7'))).not.toBe(0);
+  expect(compareWithEmulator(slow).verdict).toBe('equal');
+});
+
+test('in a sprint too, the level of a line is not compared while it floats', async () => {
+  const firmware = program(`LD P1,#0\nLD P1CONL,#0AAH\nLD P3CON,#2
+    pulse: LD P1,#0FH\nXOR P3,#1\nCALL pause\nLD P1,#0\nCALL pause\nJR pulse
+    pause: LD R5,#100\nturn: DEC R5\nJR NZ,turn\nRET`);
+  const board = { ...DEFAULT_BOARD, pullUps: ~0xf00 };
+  const [first, other] = await Promise.all([0, 1].map((seed) => record(firmware, [wait(ms(900))], { board, seed })));
+  const highestOf = ({ pins }) =>
+    pins.levels.subarray(100, pins.length).reduce((all, levels) => all | (levels & 0xf00), 0);
+  expect(highestOf(first)).not.toBe(highestOf(other));
+  const attempt = jest.spyOn(Sprints.prototype, 'attempt');
+  expect(compareWithEmulator(withHeader(asBoardTrace(other, 1), { seed: 0 })).verdict).toBe('equal');
+  expect(attempt.mock.results.filter(({ value }) => value).length).toBeGreaterThan(3);
+  expect(attempt.mock.calls.length).toBeLessThan(20);
 });
 
 test.each([false, true])(

@@ -24,7 +24,11 @@ export function stateSaver(objects: readonly object[]): () => () => void {
     Object.entries(object).map(([name, value]) => `o[${index}].${name}${ArrayBuffer.isView(value) ? '[]' : ''}`),
   );
   const key = fields.join();
-  if (!savers.has(key)) savers.set(key, compileSaver(fields));
+  if (!savers.has(key)) {
+    savers.set(key, compileSaver(fields));
+    // V8 throws compiled code away when a field is first written again, so that had better happen early.
+    savers.get(key)!(objects)();
+  }
   const saver = savers.get(key)!;
   return () => saver(objects);
 }

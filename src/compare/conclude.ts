@@ -45,7 +45,8 @@ export function provenUntil(trace: Trace): number {
 }
 
 export function count(number: number, noun: string): string {
-  return `${number.toLocaleString('en-US')} ${noun}${number === 1 ? '' : 's'}`;
+  // `toLocaleString` takes 10 ms to load its tables.
+  return `${String(number).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${number === 1 ? '' : 's'}`;
 }
 
 /** Times are counted in the chip's own cycles, so only the measured ratio shows a wrong oscillator. */

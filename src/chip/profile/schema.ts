@@ -21,6 +21,15 @@ function valueSchema({ allowed }: Fact): z.ZodType<FactValue> {
   return z.preprocess(spelled, z.literal(allowed, message));
 }
 
+/** Most facts allow the same values as many others, and making a schema for each would slow every start. */
+const schemas = new Map<string, z.ZodOptional<z.ZodType<FactValue>>>();
+
+function sharedSchema(fact: Fact): z.ZodOptional<z.ZodType<FactValue>> {
+  const key = JSON.stringify(fact.allowed);
+  if (!schemas.has(key)) schemas.set(key, factSchema(fact).optional());
+  return schemas.get(key)!;
+}
+
 /** A fact is its bare value, or `{ value, grade, note }`. */
 function factSchema(fact: Fact): z.ZodType<FactValue> {
   const graded = z.strictObject({
@@ -39,7 +48,7 @@ export const CHIP_SCHEMA = z
     note: z.string().optional(),
     timing: z.enum(['SAM87RI', 'SAM88RCRI']).optional(),
     facts: z
-      .strictObject(Object.fromEntries(Object.entries(FACTS).map(([key, fact]) => [key, factSchema(fact).optional()])))
+      .strictObject(Object.fromEntries(Object.entries(FACTS).map(([key, fact]) => [key, sharedSchema(fact)])))
       .optional(),
   })
   .transform(({ timing, facts }, context) => {

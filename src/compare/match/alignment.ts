@@ -1,3 +1,5 @@
+import { widen } from '../../base/wide';
+
 /** A range of offsets. An offset is a time in the subject trace less the same moment's time in the reference. */
 export interface Offsets {
   low: number;
@@ -46,7 +48,9 @@ export class Alignment implements Offsets {
   private exactFloor = 0;
   private exactCeiling = 0;
 
-  constructor(readonly drift: number) {}
+  constructor(readonly drift: number) {
+    widen(this, 'time', 'floor', 'ceiling', 'exactFloor', 'exactCeiling');
+  }
 
   get low(): number {
     return this.floor - this.drift * this.time;
@@ -89,12 +93,14 @@ export class Alignment implements Offsets {
     const floor = low + this.drift * time;
     const ceiling = high - this.drift * time;
     const room = 2 * (this.drift * this.time + this.slack);
+    const isKnown = floor <= this.exactFloor && ceiling >= this.exactCeiling;
+    if (isKnown && floor <= this.floor && ceiling >= this.ceiling) return this.floor - this.ceiling <= room;
     const newFloor = Math.max(this.floor, this.down(floor));
     const newCeiling = Math.min(this.ceiling, this.up(ceiling));
     if (newFloor - newCeiling > room) return false;
     this.floor = newFloor;
     this.ceiling = newCeiling;
-    if (floor <= this.exactFloor && ceiling >= this.exactCeiling) return true;
+    if (isKnown) return true;
     this.exactFloor = Math.max(this.exactFloor, floor);
     this.exactCeiling = Math.min(this.exactCeiling, ceiling);
     if (this.exactFloor - this.exactCeiling > room) this.isExact = false;

@@ -318,36 +318,32 @@ export class EdgeMatcher {
     else this.begin(pin, next, slow, echo);
   }
 
-  /** `pair` and `close` in one, for edges that begin no short pulse. Does nothing unless each has one sure partner. */
+  /** `pair` and `close` in one, for edges that begin no short pulse. Does nothing unless each fits its one partner. */
   private pairPlainly(levels: PinMask, slow: PinMask): boolean {
     const { alignment, progress, unpaired } = this;
-    const { edge, riseTime, shortestPulse } = this.tolerances;
-    const { time, slack } = alignment;
+    const { edge, riseTime } = this.tolerances;
     const changed = (levels ^ this.levels) & ~this.floating & this.options.pins;
-    if (changed & ~this.owned) return false;
     const slowRises = changed & levels & slow;
-    const referenceRise = this.options.referenceRise ?? 0;
+    let earliest = -Infinity;
+    let latest = Infinity;
     for (let rest = changed; rest !== 0; rest &= rest - 1) {
       const pin = lowestPin(rest);
       const isSlow = (slowRises >> pin) & 1;
-      const earliest = time + alignment.low - slack - (edge + isSlow * referenceRise);
-      const latest = time + alignment.high + slack + (edge + isSlow * riseTime);
-      if (progress[pin].first !== progress[pin].last || unpaired[pin] < earliest || unpaired[pin] > latest)
-        return false;
+      const from = unpaired[pin] - isSlow * riseTime;
+      const to = unpaired[pin] + isSlow * (this.options.referenceRise ?? 0);
+      if (progress[pin].first !== progress[pin].last) return false;
+      if (from > earliest) earliest = from;
+      if (to < latest) latest = to;
     }
+    const { time } = alignment;
+    if (changed & ~this.owned || !alignment.narrow(time, earliest - time - edge, latest - time + edge)) return false;
     this.levels = levels;
     this.slowPulses = (this.slowPulses & ~changed) | slowRises;
-    for (let rest = changed; rest !== 0 && !this.mismatch; rest &= rest - 1) {
+    for (let rest = changed; rest !== 0; rest &= rest - 1) {
       const pin = lowestPin(rest);
-      const isSlow = (slowRises >> pin) & 1;
-      const offset = unpaired[pin] - time;
       const used = progress[pin].pairNext();
       const times = this.subject.times[pin];
       unpaired[pin] = used < times.length ? times[used] : Infinity;
-      const late = edge + isSlow * riseTime;
-      alignment.advance(time + (shortestPulse + isSlow * riseTime));
-      if (alignment.narrow(time, offset - late, offset + (edge + isSlow * referenceRise))) continue;
-      this.fail(pin, levelOf(levels, pin), time, used - 1, late, edge, true);
     }
     return true;
   }

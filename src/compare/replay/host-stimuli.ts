@@ -1,4 +1,5 @@
 import { ms, us } from '../../base/time';
+import { widen } from '../../base/wide';
 import type { Digest } from '../../chip/digest';
 import { dataPacketTime, HANDSHAKE_TIME, NO_DATA, TOKEN_TIME, TURNAROUND_TIME } from '../../chip/usb/wire';
 import type { UsbEvent, UsbOutcome } from '../../trace/events';
@@ -40,22 +41,26 @@ export class HostStimuli {
   private ackAfter = 0;
   /** When the emulator first NAKed the transaction that is being tried again. */
   private nakedAt = -1;
+  /** By stimulus: the recording's time at which it reaches the chip. */
+  private readonly arrivals: number[];
 
   constructor(
     private readonly task: PreparedTask,
     private readonly timeline: ReplayTimeline,
     private readonly onApplied: (stimulus: HostStimulus) => void,
-  ) {}
+  ) {
+    widen(this, 'notBefore', 'nakedAt');
+    this.arrivals = task.hostStimuli.map((stimulus) => stimulus.time + leadOf(stimulus));
+  }
 
   get upcoming(): HostStimulus | undefined {
     return this.next < this.task.hostStimuli.length ? this.task.hostStimuli[this.next] : undefined;
   }
 
   get window(): Window {
-    const stimulus = this.upcoming!;
     const { notBefore, notAfter } = this;
     if (this.nakedAt >= 0) return { from: -Infinity, to: Infinity, notBefore, notAfter };
-    const time = stimulus.time + leadOf(stimulus) + this.ackAfter;
+    const time = this.arrivals[this.next] + this.ackAfter;
     const { usb } = this.task.tolerances;
     return { from: time - usb, to: time + usb, notBefore, notAfter };
   }
@@ -135,7 +140,7 @@ export class HostStimuli {
     if (this.ackAfter > 0) return this.moveOn();
     timeline.noteFixed('host', this.attempt, Infinity);
     this.notAfter = Infinity;
-    this.act(stimulus, Math.max(stimulus.time + leadOf(stimulus), timeline.now), timeline.now);
+    this.act(stimulus, Math.max(this.arrivals[this.next], timeline.now), timeline.now);
   }
 
   /** The clock has started. */
@@ -152,7 +157,7 @@ export class HostStimuli {
     const { hostStimuli, tolerances } = this.task;
     if (index >= hostStimuli.length) return Infinity;
     const isNext = index === this.next;
-    const time = hostStimuli[index].time + leadOf(hostStimuli[index]) + (isNext ? this.ackAfter : 0);
+    const time = this.arrivals[index] + (isNext ? this.ackAfter : 0);
     return this.timeline.firstCycle(isNext && this.nakedAt >= 0 ? -Infinity : time - tolerances.usb, this.notBefore);
   }
 
@@ -166,10 +171,9 @@ export class HostStimuli {
 
   private aim(): number {
     const { timeline, ackAfter } = this;
-    const stimulus = this.upcoming!;
     if (timeline.isPlain && ackAfter > 0) return this.notBefore;
     if (this.nakedAt >= 0 && !(timeline.isPlain && timeline.guide.timing.host.has(this.attempt))) return this.notBefore;
-    return timeline.aim('host', this.attempt, stimulus.time + leadOf(stimulus)) + ackAfter;
+    return timeline.aim('host', this.attempt, this.arrivals[this.next]) + ackAfter;
   }
 
   private note(cycle: number): void {

@@ -13,6 +13,11 @@ interface Rise extends Window {
   index: number;
 }
 
+/** Only its index still counts. */
+function finishedRise(index: number): Rise {
+  return { from: -Infinity, to: Infinity, notBefore: 0, notAfter: Infinity, index };
+}
+
 /** A pull-up is chosen to be a few times quicker than its limit. */
 const LIKELY_SHARE = 1 / 4;
 
@@ -32,13 +37,7 @@ export class ReplayLines {
   private echo: TimeSpan | undefined = undefined;
   private isWatched = false;
   /** By pin. The list is copied first if `isShared`. */
-  private rises: Rise[] = Array.from({ length: PIN_COUNT }, (_, pin) => ({
-    from: -Infinity,
-    to: Infinity,
-    notBefore: 0,
-    notAfter: Infinity,
-    index: pin,
-  }));
+  private rises: Rise[] = Array.from({ length: PIN_COUNT }, (_, pin) => finishedRise(pin));
   private isShared = false;
   /** Made by the first sprint, since most replays have none. */
   private log: SprintLog | null = null;
@@ -203,7 +202,7 @@ export class ReplayLines {
     this.edges.addRun(log, 0, log.length, this.quietUntil());
     for (let rest = log.released; rest !== 0; rest &= rest - 1) {
       const pin = lowestPin(rest);
-      this.set(pin, { ...this.rises[pin], index: this.rises[pin].index + PIN_COUNT * log.releases[pin] });
+      this.set(pin, finishedRise(this.rises[pin].index + PIN_COUNT * log.releases[pin]));
     }
     log.clear();
   }

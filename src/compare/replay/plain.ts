@@ -128,6 +128,7 @@ function runWithProbes(run: ReplayRun, checkpoints: Checkpoints, trace: Trace): 
 export function replayPlainly(task: PreparedTask, timing: Timing, persists: boolean): Replayed {
   const trace = new Trace(emulatorHeader(task.recorded.header));
   const { pins, header } = trace;
+  if (persists) pins.reserve(task.recorded.pins.length);
   let latest = 0;
   const run = new ReplayRun(task, { timing }, (event) => {
     trace.add(event);

@@ -1,4 +1,5 @@
 import { ms } from '../../base/time';
+import { widen } from '../../base/wide';
 import { Chip } from '../../chip/chip';
 import type { Digest } from '../../chip/digest';
 import { stateSaver } from '../../chip/snapshot';
@@ -62,6 +63,7 @@ export class ReplayRun implements Sprinter {
   ) {
     const { recorded, board, profile, tolerances, pins, end } = task;
     const { header } = recorded;
+    widen(this, 'pauseAt');
     const chip = (this.chip = new Chip(header.image.rom, {
       part: board.part,
       profile,

@@ -1,4 +1,5 @@
 import { ms } from '../../base/time';
+import { widen } from '../../base/wide';
 import type { PlainWrites } from '../../chip/circuit';
 import type { PinMask } from '../../chip/pins';
 import type { ReplayTimeline } from './timeline';
@@ -45,6 +46,7 @@ export class Sprints {
     private readonly timeline: ReplayTimeline,
     riseTime: number,
   ) {
+    widen(this, 'notBefore', 'risenBy');
     this.shortest = timeline.cycleAt(SHORTEST);
     // A plain replay lets lines rise at once anyway. The margin covers the rounding to cycles at both ends.
     this.riseCycles = timeline.isPlain || riseTime === 0 ? 0 : timeline.cycleAt(riseTime) + 4;

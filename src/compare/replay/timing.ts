@@ -50,7 +50,8 @@ export function timingOf(decisions: Decisions, drift: number): Timing {
   let [floor, ceiling] = [-Infinity, Infinity];
   const at = (time: number): Offsets => ({ low: floor + drift * time, high: ceiling - drift * time });
   const hold = (time: number, { low, high }: Offsets): void => {
-    [floor, ceiling] = [Math.max(floor, low - drift * time), Math.min(ceiling, high + drift * time)];
+    floor = Math.max(floor, low - drift * time);
+    ceiling = Math.min(ceiling, high + drift * time);
   };
 
   for (let node = decisions; node; node = node.earlier) {
