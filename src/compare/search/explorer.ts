@@ -1,4 +1,5 @@
 import { ms, us } from '../../base/time';
+import { widen } from '../../base/wide';
 import { RAM_SET_WORDS, type RamSet } from '../../chip/cpu/core';
 import { Digest } from '../../chip/digest';
 import type { Mismatch } from '../match/mismatch';
@@ -7,6 +8,7 @@ import type { PreparedTask } from '../replay/task';
 import type { Guide } from '../replay/timeline';
 import { emptyTiming, type Decisions } from '../replay/timing';
 import { DeadEnds, emptyRamSet, type RamReader } from './dead-ends';
+import { IdleForks } from './idle-forks';
 import { StoredValues } from './stored-values';
 import { findSuspect, type Bans, type RamUse, type Suspect } from './suspects';
 
@@ -59,6 +61,8 @@ const FORK_GRID = 256;
 /** After this many choices the next fork lies on a finer grid, since each way on repeats the choices before it. */
 const MAX_CHOICES_BETWEEN_FORKS = 4;
 const FINE_GRID = 8;
+/** A replay that runs past a fork may miss a dead end there, so it goes no further than this many cycles to the next. */
+const LONGEST_PASSING = 2048;
 /** Firmware has usually done with a stored byte this many cycles after reading it. */
 const USE_OF_A_BYTE = 40;
 /** About 100 MB. A search that needs more forgets the oldest, and can then find a timing but prove nothing. */
@@ -88,6 +92,8 @@ export class Explorer {
   private readonly run: ReplayRun;
   private readonly guide: Guide = { timing: emptyTiming(), choose: (count) => this.choose(count) };
   private deadEnds = new DeadEnds();
+  /** Only for passes that need not look at each step's use of the RAM. */
+  private idleForks: IdleForks | undefined;
   private isSurvey = false;
   private readonly storedValues = new StoredValues();
   private readonly restart: () => void;
@@ -99,6 +105,7 @@ export class Explorer {
   private furthest = 0;
 
   constructor(task: PreparedTask) {
+    widen(this, 'work', 'replayWork', 'furthest');
     this.run = new ReplayRun(task, this.guide);
     this.run.powerOn();
     this.restart = this.run.save();
@@ -109,6 +116,7 @@ export class Explorer {
     const { run } = this;
     if (!pass.resumes) this.begin(pass);
     this.isSurvey = pass.surveys ?? false;
+    this.idleForks = pass.surveys || pass.bans || pass.blursStored ? undefined : new IdleForks();
     let [earliest, suspected] = [Infinity, Infinity];
     for (let steps = 0; steps < pass.patience; steps++) {
       const fork = this.forks.at(-1)!;
@@ -127,6 +135,7 @@ export class Explorer {
         const state = this.deadEnds.hasAnyAt(run.chip.cycles) ? this.state() : undefined;
         const isDead = state !== undefined && this.deadEnds.rulesOut(state, this.ram, run.alignment, needs);
         this.inherit(fork, needs);
+        if (isDead) this.idleForks?.note(run.chip.cycles, false);
         if (!isDead) {
           if (this.forks.length >= MAX_FORKS) [this.forks, this.isWhole] = [this.forks.slice(MAX_FORKS / 2), false];
           this.forks.push(this.fork(state));
@@ -181,14 +190,33 @@ export class Explorer {
     const { chip, timeline } = run;
     this.chosen = 0;
     chip.watchRam(stored && this.decideStored);
-    run.advance(fork.pauseAt);
-    if (!run.failed && !run.finished) run.tidy();
+    this.advance(fork.pauseAt);
+    if (fork.state !== undefined) this.idleForks?.note(fork.cycle, this.chosen === 0);
+    while (!run.failed && !run.finished && this.idleForks?.mayPass(chip.cycles)) {
+      const [{ cycles }, chosen, pauseAt] = [chip, this.chosen, this.nextPause()];
+      if (pauseAt - cycles > LONGEST_PASSING) break;
+      this.advance(pauseAt);
+      if (this.chosen > chosen) this.idleForks.note(cycles, false);
+    }
     const { read, touched } = chip.ramUse();
     for (let word = 0; word < RAM_SET_WORDS; word++) fork.needs[word] |= read[word];
     fork.use = { read, touched, next: run.pins.next };
     if (this.isSurvey) this.storedValues.learn(chip, fork.use);
     stored?.update(chip, fork.use);
     this.work += STEP_WORK + this.chosen * CHOICE_WORK + timeline.timeOf(chip.cycles - fork.cycle);
+  }
+
+  private advance(cycle: number): void {
+    const { run } = this;
+    run.advance(cycle);
+    if (!run.failed && !run.finished) run.tidy();
+  }
+
+  private nextPause(): number {
+    const cycle = this.run.chip.cycles;
+    let grid = FORK_GRID;
+    while (grid <= cycle - this.lastChoice && grid < 2 ** 40) grid *= 8;
+    return (Math.floor(cycle / grid) + 1) * grid;
   }
 
   private choose(count: number): number {
@@ -230,9 +258,7 @@ export class Explorer {
   private fork(state: number | undefined): Fork {
     const { run, lastChoice } = this;
     const cycle = run.chip.cycles;
-    let grid = FORK_GRID;
-    while (grid <= cycle - lastChoice && grid < 2 ** 40) grid *= 8;
-    const pauseAt = (Math.floor(cycle / grid) + 1) * grid;
+    const pauseAt = this.nextPause();
     const [restoreRun, restoreStored] = [run.save(), this.stored?.save()];
     const restore = (): void => {
       restoreRun();
