@@ -67,6 +67,11 @@ describe('a meter', () => {
   });
 });
 
+// Generated program 971 on the simulated bench, with a good part.
+test('a pulse that the board saw, but might have missed, is equal though it fits only the latest offsets', () => {
+  expect(compare(readTrace(join(__dirname, 'traces/short-pulse-seen.trace')), 8).verdict).toBe('equal');
+});
+
 describe('firmware that stores measurements', () => {
   // Generated program 56 on the simulated bench: it debounces a key between the measurements.
   test('is soon equal, since a stored value that gave a wrong output is banned', () => {

@@ -1,4 +1,4 @@
-import { middleOf, type AlignmentStep, type Offsets } from '../match/alignment';
+import type { AlignmentStep, Offsets } from '../match/alignment';
 
 /** What a timing gives a time or a choice for. */
 export type TimedKind = 'pin' | 'host' | 'rise' | 'start';
@@ -42,8 +42,11 @@ function clamp(value: number, low: number, high: number): number {
   return Math.max(low, Math.min(high, value));
 }
 
-/** Picks one offset for each moment, going backwards so that each pick leaves one for all before it, and from that a time. */
-export function timingOf(decisions: Decisions, drift: number): Timing {
+/**
+ * Picks one offset for each moment, going backwards so that each pick leaves one for all before it, and from that a time.
+ * `share` says where in its range an offset is picked, from 0 for the lowest to 1.
+ */
+export function timingOf(decisions: Decisions, drift: number, share: number = 1 / 2): Timing {
   const timing = emptyTiming();
   const bounded = new Map<number, Bounded>();
   // The offsets that suit everything later, with the drift taken out as time runs backwards.
@@ -71,10 +74,8 @@ export function timingOf(decisions: Decisions, drift: number): Timing {
       let time = notBefore;
       if (seen) {
         const later = at(seen.time);
-        const offset = middleOf({
-          low: Math.max(later.low, seen.offsets.low),
-          high: Math.min(later.high, seen.offsets.high),
-        });
+        const offset =
+          (1 - share) * Math.max(later.low, seen.offsets.low) + share * Math.min(later.high, seen.offsets.high);
         [floor, ceiling] = [offset - drift * seen.time, offset + drift * seen.time];
         time = clamp(Math.round(seen.recorded - offset), notBefore, Math.min(decision.notAfter, last.notAfter));
       }

@@ -2,7 +2,7 @@ import { ms } from '../../base/time';
 import type { AlignmentStep } from '../match/alignment';
 import { replayPlainly, type Replayed } from '../replay/plain';
 import { isExact, prepare, type PreparedTask, type Task } from '../replay/task';
-import { emptyTiming, type Decisions, type Timing } from '../replay/timing';
+import { emptyTiming, timingOf, type Decisions, type Timing } from '../replay/timing';
 import { fitRatio, scaled } from './fit';
 import { searchTiming, type Effort, type SearchResult } from './search';
 
@@ -22,6 +22,12 @@ export interface Ruling {
 /** The first replay of a longer recording goes on after a mismatch, which may save another. */
 const LONG_RECORDING = ms(5000);
 
+/**
+ * An edge that may end a missed pulse bounds no offset, so a search can leave a wider range than fits. If its middle
+ * fails, offsets near its ends are tried.
+ */
+const OTHER_SHARES = [7 / 8, 1 / 8];
+
 function outcomeOf({ outcome }: SearchResult, { isWitness }: Replayed): Ruling['outcome'] {
   // A witness and a proof exclude each other, so both at once would be our mistake, and no verdict.
   if (outcome === 'none fits') return isWitness ? 'unconfirmed' : 'proof';
@@ -31,6 +37,11 @@ function outcomeOf({ outcome }: SearchResult, { isWitness }: Replayed): Ruling['
 
 function confirm(task: PreparedTask, search: SearchResult): Ruling {
   const replayed = replayPlainly(task, search.timing, true);
+  for (const share of search.outcome === 'fits' && !replayed.isWitness ? OTHER_SHARES : []) {
+    const timing = timingOf(search.decisions, task.tolerances.clockRatio, share);
+    const other = replayPlainly(task, timing, true);
+    if (other.isWitness) return { outcome: 'witness', task, timing, replayed: other, search };
+  }
   return { outcome: outcomeOf(search, replayed), task, timing: search.timing, replayed, search };
 }
 
