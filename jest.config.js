@@ -1,3 +1,6 @@
+const preload = `--require ${JSON.stringify(require.resolve('./test/support/patient-jit.js'))}`;
+process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ''} ${preload}`;
+
 const typescript = {
   testTimeout: 300_000,
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
