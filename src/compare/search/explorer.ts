@@ -96,7 +96,9 @@ export class Explorer {
   private idleForks: IdleForks | undefined;
   private isSurvey = false;
   private readonly storedValues = new StoredValues();
-  private readonly restart: () => void;
+  /** Goes back to power-on, or to where the forgotten forks end. */
+  private restart: () => void;
+  private restartsLate = false;
   private stored: StoredValues | undefined;
   private forks: Fork[] = [];
   private isWhole = true;
@@ -137,7 +139,7 @@ export class Explorer {
         this.inherit(fork, needs);
         if (isDead) this.idleForks?.note(run.chip.cycles, false);
         if (!isDead) {
-          if (this.forks.length >= MAX_FORKS) [this.forks, this.isWhole] = [this.forks.slice(MAX_FORKS / 2), false];
+          if (this.forks.length >= MAX_FORKS) this.forgetOldest(pass);
           this.forks.push(this.fork(state));
           this.replayWork = Math.max(this.replayWork, run.timeline.now + this.forks.length * STEP_WORK);
           continue;
@@ -164,6 +166,15 @@ export class Explorer {
     return result;
   }
 
+  /** Later passes would forget them too, so they need not walk that far again. */
+  private forgetOldest({ grid, bans, surveys, blursStored }: Pass): void {
+    this.forks = this.forks.slice(MAX_FORKS / 2);
+    this.isWhole = false;
+    if (grid > 0 || bans || surveys || blursStored) return;
+    this.restart = this.forks[0].restore;
+    this.restartsLate = true;
+  }
+
   private findSuspect(): boolean {
     const { forks, run } = this;
     this.suspect = findSuspect(forks.slice(0, -1), forks.at(-1)!.needs, run.chip, run.pins.next);
@@ -180,7 +191,7 @@ export class Explorer {
     this.run.sprints.onBegin = blursStored ? null : () => () => {};
     this.lastChoice = -Infinity;
     this.furthest = 0;
-    this.isWhole = true;
+    this.isWhole = !this.restartsLate;
     this.forks = [this.fork(undefined)];
   }
 

@@ -1,0 +1,45 @@
+import { ms, us } from '../src/base/time';
+import { parsePin } from '../src/chip/pins';
+import { compareWithEmulator } from '../src/compare/compare';
+import { emptyTiming } from '../src/compare/replay/timing';
+import { Explorer, MAX_FORKS } from '../src/compare/search/explorer';
+import { asBoardTrace } from '../tools/support/as-board-trace';
+import { corpus } from '../tools/support/speed/corpus';
+import { play } from '../tools/support/speed/play';
+import { withPins } from './support/traces';
+
+// A UART that echoes, with more stimuli than the search keeps forks for.
+let exact;
+beforeAll(async () => {
+  const uart = corpus([]).find(({ name }) => name === 'UART');
+  exact = (await play(uart, ms(5000))).jig.trace;
+  expect(exact.events.length).toBeGreaterThan(MAX_FORKS);
+});
+
+test('a good part is equal, though its timing had to be searched for all the way', () => {
+  const { verdict, search } = compareWithEmulator(asBoardTrace(exact, 1));
+  expect([verdict, search.trials > 0]).toEqual(['equal', true]);
+});
+
+test('a late difference is shown but not called proven, and later passes do not walk the forgotten part again', () => {
+  const good = asBoardTrace(exact, 1);
+  const last = good.pins.times[good.pins.length - 200];
+  const trace = withPins(good, (time, levels) => {
+    const stuck = levels & ~(1 << parsePin('P4.3'));
+    if (time === last)
+      return [
+        [time, levels],
+        [time + us(20), stuck],
+      ];
+    return [[time, time < last ? levels : stuck]];
+  });
+  const explore = jest.spyOn(Explorer.prototype, 'explore');
+  const { verdict, difference } = compareWithEmulator(trace, { effort: { base: 0, factor: 2 } });
+  expect([verdict, difference.signal, difference.time]).toEqual(['inconclusive', 'P4.3', last + us(20)]);
+
+  const [explorer] = explore.mock.contexts;
+  const pass = (patience) => explorer.explore({ timing: emptyTiming(), grid: 0, patience }, () => true);
+  pass(0);
+  expect(explorer.run.timeline.now).toBeGreaterThan(ms(1000));
+  expect(pass(Infinity)).toBe('out of effort');
+});
