@@ -1,24 +1,30 @@
 import { ms, us } from '../src/base/time';
 import { parsePin } from '../src/chip/pins';
 import { compareWithEmulator } from '../src/compare/compare';
+import { ReplayRun } from '../src/compare/replay/run';
 import { emptyTiming } from '../src/compare/replay/timing';
-import { Explorer, MAX_FORKS } from '../src/compare/search/explorer';
+import { Explorer, MAX_FORKS, MAX_STIMULI } from '../src/compare/search/explorer';
 import { asBoardTrace } from '../tools/support/as-board-trace';
-import { corpus } from '../tools/support/speed/corpus';
-import { play } from '../tools/support/speed/play';
+import { corpusTrace } from '../tools/support/long-trace';
 import { withPins } from './support/traces';
 
 // A UART that echoes, with more stimuli than the search keeps forks for.
 let exact;
 beforeAll(async () => {
-  const uart = corpus([]).find(({ name }) => name === 'UART');
-  exact = (await play(uart, ms(5000))).jig.trace;
+  exact = await corpusTrace('UART', 56_000, false);
   expect(exact.events.length).toBeGreaterThan(MAX_FORKS);
 });
 
 test('a good part is equal, though its timing had to be searched for all the way', () => {
   const { verdict, search } = compareWithEmulator(asBoardTrace(exact, 1));
   expect([verdict, search.trials > 0]).toEqual(['equal', true]);
+});
+
+test('the search gives up at its limit of stimuli', () => {
+  const given = jest.spyOn(ReplayRun.prototype, 'stimuliGiven', 'get').mockReturnValue(MAX_STIMULI + 1);
+  const { verdict, summary } = compareWithEmulator(asBoardTrace(exact, 1));
+  given.mockRestore();
+  expect([verdict, summary]).toEqual(['inconclusive', expect.stringContaining('cut short')]);
 });
 
 test('a late difference is shown but not called proven, and later passes do not walk the forgotten part again', () => {

@@ -1,10 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { packagePath } from '../../src/base/package';
+import { parsePin } from '../../src/chip/pins';
 import type { Verdict } from '../../src/compare/comparison';
 import { writeTrace } from '../../src/trace/formats/ours/file';
 import { asBoardTrace } from '../support/as-board-trace';
-import { eventCount, glitch, longTrace } from '../support/long-trace';
+import { corpusTrace, eventCount, glitch, longTrace } from '../support/long-trace';
 import { inScratchFolder } from '../support/scratch-folder';
 
 const MILLION = 1_000_000;
@@ -59,12 +60,29 @@ async function measureAttempts(folder: string): Promise<Cost> {
   return measure('board against emulator, equal', [board, emulator], 'equal');
 }
 
+/** Other firmware than the keyboard, whose last hundredth has an unused pin stuck low. */
+async function measureProgram(folder: string, name: string, isQuiet: boolean, expected: Verdict): Promise<Cost> {
+  const [emulator, faulty] = ['emulator', 'faulty'].map((file) => join(folder, `${file}.trace`));
+  const exact = await corpusTrace(name, MILLION, isQuiet);
+  const recorded = asBoardTrace(exact, 1);
+  const { levels, length } = recorded.pins;
+  for (let index = Math.floor(0.99 * length); index < length; index++) levels[index] &= ~(1 << parsePin('P4.3'));
+  writeTrace(emulator, exact);
+  writeTrace(faulty, recorded);
+  console.log(
+    `Two traces of ${eventCount(exact)} events each, ${exact.events.length} of them stimuli, of the ${name}:`,
+  );
+  return measure(`a difference near the end, ${expected}`, [faulty, emulator], expected);
+}
+
 /** Argument: the size of the larger traces. */
 export function run([large = '10000000']: string[]): Promise<boolean> {
   return inScratchFolder(async (folder) => {
     const millions: Cost[] = [];
     const small = await measureSize(folder, MILLION, millions);
     millions.push(small, await measureAttempts(folder));
+    millions.push(await measureProgram(folder, 'software PWM', true, 'different'));
+    millions.push(await measureProgram(folder, 'UART', false, 'inconclusive'));
     const big = await measureSize(folder, Number(large));
     const inTarget = millions.every(
       ({ seconds, megabytes }) => seconds < TARGET.seconds && megabytes < TARGET.megabytes,

@@ -5,6 +5,8 @@ import { loadFirmware } from '../../src/image/firmware';
 import { EmulatorTarget } from '../../src/target/emulator/emulator-target';
 import type { Trace } from '../../src/trace/trace';
 import { UsbHost } from '../../src/usb/host';
+import { corpus } from './speed/corpus';
+import { play } from './speed/play';
 
 export function eventCount({ pins, events }: Trace): number {
   return pins.length + events.length;
@@ -27,6 +29,15 @@ export async function longTrace(events: number, isKeyHeld: boolean = true): Prom
   }
   await usb.startPolling(isKeyHeld ? {} : { interval: ms(1) });
   while (eventCount(trace) < events) await target.run([{ op: 'wait', duration: ms(100) }]);
+  return trace;
+}
+
+/** A program of the speed corpus, until its trace has this many events. If it `isQuiet`, its inputs soon stop changing. */
+export async function corpusTrace(name: string, events: number, isQuiet: boolean): Promise<Trace> {
+  const program = corpus([]).find((each) => each.name === name)!;
+  const target = await play(program, ms(100));
+  const { trace } = target.jig;
+  while (eventCount(trace) < events) await target.run(isQuiet ? [{ op: 'wait', duration: ms(100) }] : program.inputs);
   return trace;
 }
 

@@ -67,6 +67,8 @@ const LONGEST_PASSING = 2048;
 const USE_OF_A_BYTE = 40;
 /** About 100 MB. A search that needs more forgets the oldest, and can then find a timing but prove nothing. */
 export const MAX_FORKS = 25_000;
+/** What was decided about each is kept, and this many take about 1 GB. Many more would exhaust Node's heap. */
+export const MAX_STIMULI = 1_000_000;
 /** What these cost, as chip time that takes as long to emulate. */
 const STEP_WORK = ms(2);
 const CHOICE_WORK = us(50);
@@ -129,6 +131,8 @@ export class Explorer {
       } else if (run.finished) {
         this.decisions = run.timeline.decisions;
         return run.alignment.isExact && !this.stored ? 'fits' : 'fits loosely';
+      } else if (run.stimuliGiven > MAX_STIMULI) {
+        return 'out of effort';
       } else if (!pass.bans?.forbid(run.chip, fork.use)) {
         const needs = emptyRamSet();
         if (run.chip.cycles > this.furthest) [this.furthest, steps] = [run.chip.cycles, 0];
