@@ -13,8 +13,8 @@ const MAX_TRACE_BYTES = 2 ** 31;
 
 const MAX_RESERVED_CHANGES = 2 ** 22;
 const MAX_REMEMBERED_LINES = 4096;
-/** A trace of fewer lines than this is not worth thinning. */
-const THINNED_FROM = 100_000;
+/** A file of fewer bytes than this is not worth thinning. */
+const THINNED_FROM = 2_500_000;
 const NO_TEXT = new Uint8Array();
 
 const [LF, CR, SPACE, ZERO, NINE] = Buffer.from('\n\r 09');
@@ -152,14 +152,14 @@ class TraceParser {
     pins.add(time, levels);
   }
 
-  private addEvent({ events, pins }: Trace, time: number, event: TraceEvent): void {
+  private addEvent({ events }: Trace, time: number, event: TraceEvent): void {
     if (events.length > 0 && time < events[events.length - 1].time) this.fail('time runs backwards here.');
     if (events.length === MAX_EVENTS) this.fail(`a trace holds at most ${MAX_EVENTS} events besides pin changes.`);
     if (event === this.lastEvent) this.repeats++;
     else [this.lastEvent, this.lastText, this.repeats] = [event, NO_TEXT, 0];
     if (event.kind === 'bus') this.isBusActive = event.state === 'active';
     const isRetry = this.repeats > 1 && this.isBusActive && event.kind === 'usb' && event.outcome === 'NAK';
-    if (isRetry && this.thins && pins.length + events.length + this.dropped > THINNED_FROM) {
+    if (isRetry && this.thins) {
       events[events.length - 1].time = time;
       this.dropped++;
     } else events.push({ ...event, time });
@@ -193,7 +193,7 @@ export function readThinnedTrace(path: string): { trace: Trace; dropped: number 
 function read(path: string, thins: boolean): { trace: Trace; dropped: number } {
   const { descriptor, size } = openInput(path, MAX_TRACE_BYTES);
   try {
-    const parser = new TraceParser(path, size, thins);
+    const parser = new TraceParser(path, size, thins && size >= THINNED_FROM);
     let [joined, rest] = [Buffer.alloc(0), Buffer.alloc(0) as Buffer];
     for (const chunk of utf8Chunks(descriptor)) {
       const length = rest.length + chunk.length;
