@@ -11,6 +11,8 @@ export class PinNames {
   /** Each name as given, and the chip's name for it. */
   readonly given: Record<string, string>;
   private readonly chipNames = new Map<string, string>();
+  /** A test names the same few pins thousands of times. */
+  private readonly pinsByName = new Map<string, Pin>();
 
   constructor(names: Record<string, string> = {}) {
     const entries = Object.entries(checkObject('The option "pins"', names)).map(([name, pins]) => {
@@ -46,7 +48,8 @@ export class PinNames {
   }
 
   pin(name: string): Pin {
-    return parsePin(this.resolve(name));
+    if (!this.pinsByName.has(name)) this.pinsByName.set(name, parsePin(this.resolve(name)));
+    return this.pinsByName.get(name)!;
   }
 
   /** For messages: `LED (P3.0)`, `ROWS.3 (P1.3)`, or `P3.0` if it has no name. */

@@ -33,15 +33,18 @@ export const DEFAULT_TIMEOUT = ms(1000);
 
 /** Each action, and the fields that go with it. */
 const FIELDS = { wait: [], drive: ['level'], press: [], release: [], read: [], waitFor: ['level', 'timeout'] };
+const ACTIONS = Object.entries(FIELDS).map(([action, fields]) => ({ action, names: [action, ...fields] }));
 
 function checkFields(step: SequenceStep): void {
-  const actions = Object.entries(FIELDS).filter(([action]) => action in checkObject('A step', step));
+  checkObject('A step', step);
+  const actions = ACTIONS.filter(({ action }) => action in step);
   if (actions.length === 0) {
     throw new UsageError(`${showValue(step)} is not a step. Use wait, drive, press, release, read or waitFor.`);
   }
   if (actions.length > 1) throw new UsageError(`${showValue(step)} holds several actions. Give each its own step.`);
-  const [[action, fields]] = actions;
-  checkOptions<Record<string, unknown>>(`A ${action} step`, step, [action, ...fields]);
+  const { action, names } = actions[0];
+  if (Object.keys(step).some((name) => name !== action))
+    checkOptions<Record<string, unknown>>(`A ${action} step`, step, names);
 }
 
 function keyStep(pair: readonly [string, string], closed: boolean, pins: PinNames): Step {

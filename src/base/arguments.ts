@@ -116,6 +116,7 @@ export function checkOptions<Options extends object>(
 
 /** An argument too many is one that its author thinks has an effect. Pass the call's `arguments`. */
 export function checkArgumentCount(call: string, given: ArrayLike<unknown>, max: number): void {
+  if (given.length <= max) return;
   const extra = Array.from(given).findIndex((value, index) => index >= max && value !== undefined);
   if (extra < 0) return;
   const takes = max === 0 ? 'no argument' : max === 1 ? '1 argument' : `${max} arguments`;
