@@ -43,8 +43,7 @@ function checkFields(step: SequenceStep): void {
   }
   if (actions.length > 1) throw new UsageError(`${showValue(step)} holds several actions. Give each its own step.`);
   const { action, names } = actions[0];
-  if (Object.keys(step).some((name) => name !== action))
-    checkOptions<Record<string, unknown>>(`A ${action} step`, step, names);
+  checkOptions<Record<string, unknown>>(`A ${action} step`, step, names);
 }
 
 function keyStep(pair: readonly [string, string], closed: boolean, pins: PinNames): Step {

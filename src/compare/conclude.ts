@@ -45,8 +45,7 @@ export function provenUntil(trace: Trace): number {
 }
 
 export function count(number: number, noun: string): string {
-  // `toLocaleString` takes 10 ms to load its tables.
-  return `${String(number).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${number === 1 ? '' : 's'}`;
+  return `${number.toLocaleString('en-US')} ${noun}${number === 1 ? '' : 's'}`;
 }
 
 /** Times are counted in the chip's own cycles, so only the measured ratio shows a wrong oscillator. */

@@ -242,7 +242,9 @@ export class ReplayLines {
     if (floating !== this.floating) {
       this.catchUp();
       this.advance(timeline.now);
-      this.edges.add((this.shown = this.asShown(levels)), slow, (this.floating = floating), undefined);
+      this.shown = this.asShown(levels);
+      this.floating = floating;
+      this.edges.add(this.shown, slow, floating, undefined);
     }
     this.logChange(timeline.chip.cycles, timeline.now, slow, levels);
     this.onChange();

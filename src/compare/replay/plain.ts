@@ -82,12 +82,8 @@ class Checkpoints {
       const cycle = timeline.cycleAt(time);
       if (!hasBegun) {
         if (this.restart) (this.saved.findLast((each) => each.cycle <= cycle)?.restore ?? this.restart)();
-        chip.circuit.onLevels =
-          chip.ports.onRead =
-          run.lines.onWrite =
-          run.alignment.onStep =
-          run.sprints.onBegin =
-            null;
+        chip.circuit.onLevels = chip.ports.onRead = null;
+        run.lines.onWrite = run.alignment.onStep = run.sprints.onBegin = null;
         [run.listener, run.persists, hasBegun] = [undefined, true, true];
       }
       run.advance(cycle);

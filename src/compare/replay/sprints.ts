@@ -126,6 +126,7 @@ export class Sprints {
     this.isUnderWay = false;
     circuit.patience = patience;
     ports.onRead = onRead;
+    // Asked even of a spoilt sprint, since it empties the lines' log, which going back does not.
     return this.run.stillFits() && isSure;
   }
 }

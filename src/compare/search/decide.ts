@@ -37,12 +37,14 @@ function outcomeOf({ outcome }: SearchResult, { isWitness }: Replayed): Ruling['
 
 function confirm(task: PreparedTask, search: SearchResult): Ruling {
   const replayed = replayPlainly(task, search.timing, true);
-  for (const share of search.outcome === 'fits' && !replayed.isWitness ? OTHER_SHARES : []) {
+  const ruling = { outcome: outcomeOf(search, replayed), task, timing: search.timing, replayed, search };
+  if (search.outcome !== 'fits' || replayed.isWitness) return ruling;
+  for (const share of OTHER_SHARES) {
     const timing = timingOf(search.decisions, task.tolerances.clockRatio, share);
     const other = replayPlainly(task, timing, true);
     if (other.isWitness) return { outcome: 'witness', task, timing, replayed: other, search };
   }
-  return { outcome: outcomeOf(search, replayed), task, timing: search.timing, replayed, search };
+  return ruling;
 }
 
 /** With every stimulus at its likeliest time, and no search. */

@@ -142,7 +142,7 @@ export class Explorer {
         const isDead = state !== undefined && this.deadEnds.rulesOut(state, this.ram, run.alignment, needs);
         this.inherit(fork, needs);
         if (isDead) this.idleForks?.note(run.chip.cycles, false);
-        if (!isDead) {
+        else {
           if (this.forks.length >= MAX_FORKS) this.forgetOldest(pass);
           this.forks.push(this.fork(state));
           this.replayWork = Math.max(this.replayWork, run.timeline.now + this.forks.length * STEP_WORK);

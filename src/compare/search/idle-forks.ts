@@ -3,8 +3,8 @@ const IDLE_FORKS_BEFORE_PASSING = 4;
 const MAX_CYCLES_KEPT = 100_000;
 
 /**
- * Learns at which cycles a fork serves nothing, so that later replays run past them. That cannot add a way to walk, since
- * every fork with a choice is still made.
+ * Learns at which cycles a fork serves nothing, so that later replays run past them. No way is lost by that: a choice
+ * that follows belongs to the fork before, and its cycle is not passed again.
  */
 export class IdleForks {
   private readonly counts = new Map<number, number>();
